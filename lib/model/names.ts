@@ -1,0 +1,17 @@
+import { UsageError } from './errors.ts';
+
+/** Names become parts of NATS subjects, keys and setting paths, so they are kept to what is safe in all of those. */
+const NAME = /^[A-Za-z0-9_][A-Za-z0-9_-]{0,63}$/;
+
+export function checkName(what: string, name: string): string {
+  if (NAME.test(name)) return name;
+  throw new UsageError(`"${name}" cannot name a ${what}: use 1 to 64 letters, digits, _ and -, with no - first.`);
+}
+
+/** The nearest valid name, for one that is derived from a file's name. */
+export function toName(text: string): string {
+  return text
+    .replace(/[^A-Za-z0-9_-]+/g, '_')
+    .replace(/^-|^$/, '_')
+    .slice(0, 60);
+}

@@ -1,0 +1,33 @@
+// Installs and builds whatever is missing or out of date, so that `npm start` and `npm test` work in a fresh clone.
+// It runs before any dependency is there, and so uses none.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const root = join(import.meta.dirname, '..');
+const SOURCES = ['cli', 'lib', 'plugins', 'proto', 'scripts', 'services', 'web'];
+
+const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+function npm(...parameters) {
+  // Standard output is kept for the command that follows.
+  const { status } = spawnSync('npm', parameters, {
+    cwd: root,
+    stdio: ['ignore', 2, 2],
+    shell: process.platform === 'win32',
+  });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function newestSource() {
+  const files = SOURCES.flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true }).map((name) => join(folder, name)),
+  );
+  return Math.max(...files.filter((name) => /(?<!\.test)\.\w+$/.test(name)).map(changedAt));
+}
+
+// An installed package has no sources, and nothing to do.
+if (existsSync(join(root, 'services'))) {
+  if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json') - 1000) npm('ci', '--include=dev');
+  if (changedAt('dist/build.json') < newestSource()) npm('run', 'build');
+}
