@@ -1,0 +1,114 @@
+import { writeFileSync } from 'node:fs';
+import type { Capture } from '../../lib/capture/capture.ts';
+import { attachChosenFiles, configure, type Setup } from '../../lib/decode/configure.ts';
+import { decodeBlocks } from '../../lib/decode/decode-blocks.ts';
+import { diagnose, surveyChannels } from '../../lib/decode/diagnose.ts';
+import { loadModule } from '../../lib/decode/module.ts';
+import { cutBlocks } from '../../lib/model/block.ts';
+import { type DecoderSpec, parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
+import { fileError, UsageError } from '../../lib/model/errors.ts';
+import type { DecodedRecord } from '../../lib/model/records.ts';
+import { type FileWrite, isFileWrite } from '../../lib/model/written-file.ts';
+import { CAPTURE_FLAGS, DECODER_FLAGS, openGivenCapture, openOptionsOf, warnOfOmitted } from '../capture-flags.ts';
+import type { Command } from '../command.ts';
+import { RECORD_FLAGS, recordPrinter } from '../output/records.ts';
+import { warn, withProgress } from '../output/terminal.ts';
+
+/** With more errors than this among its items, a decoder is probably set up wrongly. */
+const SUSPICIOUS_ERROR_SHARE = 0.2;
+
+export const command: Command = {
+  operands: ['FILE'],
+  flags: {
+    ...DECODER_FLAGS,
+    ...RECORD_FLAGS,
+    'block-samples': { value: 'N', help: 'Feed the decoders N samples at a time, as a live worker does' },
+    ...CAPTURE_FLAGS,
+  },
+  examples: ['bus.sr -P i2c --kind packet', "flash.vcd -P 'spi:clk=SCLK:mosi=MOSI:cs=CS#' --format jsonl"],
+
+  async run(given) {
+    const specs = parseDecoderSpecs(given.all('decoder'), given.all('trigger'));
+    if (specs.length === 0)
+      throw new UsageError('Name a decoder with -P, such as -P i2c. tapline decoders lists them.');
+    const blockSamples = given.integer('block-samples', 1);
+    const modules = specs.map(({ name }) => loadModule(name));
+    const capture = openGivenCapture(given.operands[0], openOptionsOf(given, specs));
+    const printer = recordPrinter(given, capture);
+    warnOfOmitted(capture);
+    const setups: Setup[] = [];
+    for (const [index, spec] of specs.entries()) {
+      setups.push(await configure(spec, modules[index], capture));
+      attachChosenFiles(modules[index], setups[index], spec);
+    }
+
+    const tallies = new Map(specs.map(({ id }) => [id, new Tally()]));
+    let tally = { decoder: '', counts: new Tally() };
+    const emit = (record: DecodedRecord): void => {
+      if (record.decoder !== tally.decoder) tally = { decoder: record.decoder, counts: tallies.get(record.decoder)! };
+      tally.counts.add(record);
+      if (isFileWrite(record))
+        writeChosenFile(
+          specs.find(({ id }) => id === record.decoder)!,
+          record.fields,
+        );
+      else printer.write(record);
+    };
+    const blocks = withProgress('Decoding', capture.blocks(channelsToRead(capture, setups)), capture.samples);
+    let failures: string[];
+    try {
+      failures = blockSamples
+        ? decodeBlocks(setups, cutBlocks(blocks, blockSamples), emit)
+        : decodeBlocks(setups, blocks, emit, capture.samples);
+    } finally {
+      printer.flush();
+    }
+
+    for (const failure of failures) warn(failure);
+    if (failures.length > 0) process.exitCode = 1;
+    else
+      for (const setup of setups.filter((_, index) => specs[index].role === 'decoder'))
+        explainPoorResult(capture, setup, tallies.get(setup.id)!);
+  },
+};
+
+/** Edges on the other channels need not even be found. */
+function channelsToRead({ channels }: Capture, setups: readonly Setup[]): number[] {
+  const logic = setups.some(({ readsAnyChannel }) => readsAnyChannel) ? channels.filter(({ analog }) => !analog) : [];
+  return [...logic.map(({ index }) => index), ...setups.flatMap((setup) => setup.channels)];
+}
+
+function writeChosenFile({ options }: DecoderSpec, { field, truncates, base64 }: FileWrite): void {
+  try {
+    writeFileSync(options[field], Buffer.from(base64, 'base64'), { flag: truncates ? 'w' : 'a' });
+  } catch (error) {
+    throw fileError('write', options[field], error);
+  }
+}
+
+class Tally {
+  findings = 0;
+  errors = 0;
+
+  add(record: DecodedRecord): void {
+    if (record.kind === 'item') {
+      // Start and stop conditions turn up in any noise; only what carries a value counts.
+      if (record.status === 'error' || record.type === 'error') this.errors++;
+      else if (record.fields || record.type === 'item') this.findings++;
+    } else if (
+      this.findings === 0 &&
+      this.errors === 0 &&
+      record.kind !== 'log' &&
+      record.kind !== 'gap' &&
+      record.kind !== 'event'
+    )
+      this.findings++;
+  }
+}
+
+function explainPoorResult(capture: Capture, setup: Setup, { findings, errors }: Tally): void {
+  if (findings > 0 && errors <= SUSPICIOUS_ERROR_SHARE * (findings + errors)) return;
+  const activity = surveyChannels(capture.blocks(channelsToRead(capture, [{ ...setup, readsAnyChannel: true }])));
+  const result = errors === 0 ? 'found nothing' : `found errors in ${errors} of ${findings + errors} items`;
+  warn(`${setup.id} ${result}. ${diagnose(setup, activity)}`);
+}

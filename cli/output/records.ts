@@ -1,0 +1,126 @@
+import { textCell } from '../../lib/capture/csv/cells.ts';
+import { listOf, UsageError } from '../../lib/model/errors.ts';
+import {
+  type DecodedRecord,
+  type Item,
+  type Point,
+  positionOf,
+  RECORD_KINDS,
+  type RecordKind,
+  type StoredRecord,
+} from '../../lib/model/records.ts';
+import type { Arguments, Flag } from '../command.ts';
+import { ByteWriter } from './byte-writer.ts';
+import { jsonlWriter } from './jsonl.ts';
+import { print, printable } from './terminal.ts';
+
+export const RECORD_FLAGS: Record<string, Flag> = {
+  format: { value: 'text|jsonl|csv', help: 'How to print records (text)' },
+  kind: { value: 'KIND,…', help: `Only these kinds: ${RECORD_KINDS.join(', ')}` },
+};
+
+type AnyRecord = DecodedRecord & Partial<Pick<StoredRecord, 'device' | 'capture' | 'time'>>;
+
+export interface RecordPrinter {
+  write(record: AnyRecord): void;
+  flush(): void;
+}
+
+export function kindsOf(given: Arguments): RecordKind[] {
+  const kinds = given.all('kind').flatMap((list) => list.split(',')) as RecordKind[];
+  const unknown = kinds.find((kind) => !RECORD_KINDS.includes(kind));
+  if (unknown !== undefined)
+    throw new UsageError(`--kind cannot be "${unknown}": choose from ${listOf(RECORD_KINDS)}.`);
+  return kinds;
+}
+
+/** Prints records of a file, timed by `source.sampleRate`, or stored ones, which bring their own time. */
+export function recordPrinter(given: Arguments, source: { sampleRate: number | undefined } | 'stored'): RecordPrinter {
+  const format = given.choice('format', ['text', 'jsonl', 'csv']);
+  const kinds = kindsOf(given);
+  const out = new ByteWriter(print);
+  const isStored = source === 'stored';
+  const rate = isStored ? undefined : source.sampleRate;
+  const decimals = Math.ceil(Math.log10(rate ?? 1));
+  const timeOf = (record: AnyRecord): string =>
+    record.time ?? (rate ? (positionOf(record) / rate).toFixed(Math.min(15, decimals + 1)) : '');
+
+  let write: RecordPrinter['write'];
+  if (format === 'jsonl') write = isStored ? (record) => out.text(`${JSON.stringify(record)}\n`) : jsonlWriter(out);
+  else if (format === 'text') {
+    const whenOf = (record: AnyRecord): string =>
+      isStored ? timeOf(record) : (rate ? `${timeOf(record)} s` : `#${positionOf(record)}`).padStart(decimals + 8);
+    write = (record) => out.text(`${printable(`${whenOf(record)}  ${record.decoder}  ${textLine(record)}`)}\n`);
+  } else {
+    out.text(
+      `${isStored ? 'device,capture,' : ''}time,kind,decoder,type,channel,start,end,value,unit,status,text,fields\n`,
+    );
+    write = (record) =>
+      out.text(
+        `${isStored ? `${textCell(record.device!)},${textCell(record.capture!)},` : ''}${timeOf(record)},${csvRow(record)}\n`,
+      );
+  }
+  return {
+    write: kinds.length === 0 ? write : (record) => void (kinds.includes(record.kind) && write(record)),
+    flush: () => out.flush(),
+  };
+}
+
+function typeOf(record: DecodedRecord): string {
+  return record.kind === 'log' ? record.level : 'type' in record ? record.type : '';
+}
+
+function labelOf(record: DecodedRecord): string {
+  switch (record.kind) {
+    case 'item':
+      return record.text[0];
+    case 'packet':
+      return record.title ? `${record.title}: ${record.text[0]}` : record.text[0];
+    case 'point':
+      return record.title;
+    case 'byte':
+      return `0x${record.value.toString(16).toUpperCase().padStart(2, '0')}`;
+    case 'gap':
+      return `${record.end - record.start} samples lost: ${record.reason}`;
+    default:
+      return record.message;
+  }
+}
+
+function textLine(record: DecodedRecord): string {
+  const { kind } = record;
+  const line = kind === 'item' && record.fields?.line ? ` ${record.fields.line}` : '';
+  const heading = kind === 'item' || kind === 'event' || kind === 'log' ? typeOf(record) + line : kind;
+  const value =
+    kind === 'point'
+      ? ` = ${Number(record.value.toPrecision(Number.isInteger(record.value) ? 16 : 6))} ${record.unit}`.trimEnd()
+      : '';
+  const status = 'status' in record && record.status !== 'success' ? `  [${record.status}]` : '';
+  return `${heading.padEnd(8)}  ${kind === 'packet' && record.child ? '  ' : ''}${labelOf(record)}${value}${status}`;
+}
+
+function csvRow(record: DecodedRecord): string {
+  const {
+    channel,
+    end,
+    value,
+    unit = '',
+    status,
+    fields,
+  } = record as Partial<Omit<Item, 'kind'> & Omit<Point, 'kind'>>;
+  const start = positionOf(record);
+  const fieldsCell = fields ? textCell(JSON.stringify(fields)) : '';
+  return [
+    record.kind,
+    textCell(record.decoder),
+    textCell(typeOf(record)),
+    channel,
+    start,
+    end ?? start,
+    value,
+    textCell(unit),
+    status,
+    textCell(labelOf(record)),
+    fieldsCell,
+  ].join(',');
+}
