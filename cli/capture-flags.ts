@@ -3,8 +3,8 @@ import { type CaptureFile, openCapture } from '../lib/capture/open.ts';
 import { MAX_CHANNELS } from '../lib/model/block.ts';
 import type { DecoderSpec } from '../lib/model/decoder-spec.ts';
 import { listOf, UsageError } from '../lib/model/errors.ts';
+import { parseRate } from '../lib/model/fleet.ts';
 import { parseNumber } from '../lib/model/form-values.ts';
-import { parseSampleRate } from '../lib/model/units.ts';
 import type { Arguments, Flag } from './command.ts';
 import { warnOnce } from './output/terminal.ts';
 
@@ -23,9 +23,7 @@ export const DECODER_FLAGS: Record<string, Flag> = {
 
 export function sampleRateOf(given: Arguments): number | undefined {
   const text = given.text('sample-rate');
-  const rate = text === undefined ? undefined : parseSampleRate(text);
-  if (text === undefined || (rate && rate <= 1e15)) return rate;
-  throw new UsageError(`--sample-rate cannot be "${text}": give a rate of 1 Hz or more, such as 24M or 500000.`);
+  return text === undefined ? undefined : parseRate('--sample-rate', text);
 }
 
 /** Signals that decoders name are kept, even of a file with more than 64. */

@@ -1,5 +1,5 @@
 import { saveCapture } from '../../lib/capture/save.ts';
-import { MAX_CHANNELS } from '../../lib/model/block.ts';
+import { MAX_CHANNELS, numberedChannels } from '../../lib/model/block.ts';
 import { parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
 import { buildSignal, loadBuilder } from '../../lib/script/build-signal.ts';
 import { sampleRateOf } from '../capture-flags.ts';
@@ -29,7 +29,7 @@ export const command: Command = {
       isDemo: given.isSet('demo'),
       sampleRate: sampleRateOf(given)!,
       samples,
-      channelCount,
+      channels: numberedChannels(channelCount),
     });
     for (const error of signal.errors) warn(error);
     if (signal.block.samples.length === 1)

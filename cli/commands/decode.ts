@@ -1,18 +1,18 @@
-import { writeFileSync } from 'node:fs';
 import type { Capture } from '../../lib/capture/capture.ts';
 import { attachChosenFiles, configure, type Setup } from '../../lib/decode/configure.ts';
 import { decodeBlocks } from '../../lib/decode/decode-blocks.ts';
 import { diagnose, surveyChannels } from '../../lib/decode/diagnose.ts';
 import { loadModule } from '../../lib/decode/module.ts';
 import { cutBlocks } from '../../lib/model/block.ts';
-import { type DecoderSpec, parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
-import { fileError, UsageError } from '../../lib/model/errors.ts';
+import { parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
+import { UsageError } from '../../lib/model/errors.ts';
 import type { DecodedRecord } from '../../lib/model/records.ts';
-import { type FileWrite, isFileWrite } from '../../lib/model/written-file.ts';
+import { isFileWrite } from '../../lib/model/written-file.ts';
 import { CAPTURE_FLAGS, DECODER_FLAGS, openGivenCapture, openOptionsOf, warnOfOmitted } from '../capture-flags.ts';
 import type { Command } from '../command.ts';
 import { RECORD_FLAGS, recordPrinter } from '../output/records.ts';
 import { warn, withProgress } from '../output/terminal.ts';
+import { applyFileWrite } from '../output/written-file.ts';
 
 /** With more errors than this among its items, a decoder is probably set up wrongly. */
 const SUSPICIOUS_ERROR_SHARE = 0.2;
@@ -48,10 +48,7 @@ export const command: Command = {
       if (record.decoder !== tally.decoder) tally = { decoder: record.decoder, counts: tallies.get(record.decoder)! };
       tally.counts.add(record);
       if (isFileWrite(record))
-        writeChosenFile(
-          specs.find(({ id }) => id === record.decoder)!,
-          record.fields,
-        );
+        applyFileWrite(specs.find(({ id }) => id === record.decoder)!.options[record.fields.field], record.fields);
       else printer.write(record);
     };
     const blocks = withProgress('Decoding', capture.blocks(channelsToRead(capture, setups)), capture.samples);
@@ -76,14 +73,6 @@ export const command: Command = {
 function channelsToRead({ channels }: Capture, setups: readonly Setup[]): number[] {
   const logic = setups.some(({ readsAnyChannel }) => readsAnyChannel) ? channels.filter(({ analog }) => !analog) : [];
   return [...logic.map(({ index }) => index), ...setups.flatMap((setup) => setup.channels)];
-}
-
-function writeChosenFile({ options }: DecoderSpec, { field, truncates, base64 }: FileWrite): void {
-  try {
-    writeFileSync(options[field], Buffer.from(base64, 'base64'), { flag: truncates ? 'w' : 'a' });
-  } catch (error) {
-    throw fileError('write', options[field], error);
-  }
 }
 
 class Tally {

@@ -1,1 +1,81 @@
-export const command = undefined as never;
+import { join } from 'node:path';
+import { connectBus } from '../../lib/bus/bus.ts';
+import { listOf, messageOf, UsageError } from '../../lib/model/errors.ts';
+import { log, type Report, sendLogsTo } from '../../lib/service/log.ts';
+import type { ServiceContext } from '../../lib/service/service.ts';
+import type { Arguments, Command, Flag } from '../command.ts';
+import { DATA_FLAG, dataFolderOf, DEFAULT_PORT } from '../stack/data-folder.ts';
+import { loadFleet } from '../stack/fleet.ts';
+import { stopSignal } from '../stack/signals.ts';
+
+/** A service that cannot stop cleanly in this time, as when the bus is gone, just exits. Nothing is lost by that. */
+const STOP_MS = 4000;
+
+const rpcOf = (given: Arguments): { rpcHost: string } => ({ rpcHost: given.text('rpc-host') ?? '127.0.0.1' });
+
+const SERVICES: Record<string, (context: ServiceContext, given: Arguments) => Promise<void>> = {
+  acquisition: async (context, given) =>
+    (await import('../../services/acquisition/main.ts')).runAcquisition(context, {
+      fleet: await loadFleet(given.text('fleet'), given.isSet('demo')),
+    }),
+  decoder: async (context) => (await import('../../services/decoder/main.ts')).runDecoder(context, {}),
+  history: async (context, given) =>
+    (await import('../../services/history/main.ts')).runHistory(context, {
+      ...rpcOf(given),
+      clickhouse: given.text('clickhouse'),
+      folder: join(dataFolderOf(given), 'clickhouse'),
+    }),
+  settings: async (context, given) =>
+    (await import('../../services/settings/main.ts')).runSettings(context, rpcOf(given)),
+  'ui-gateway': async (context, given) =>
+    (await import('../../services/ui-gateway/main.ts')).runGateway(context, {
+      port: given.integer('port', 0, 65_535) ?? DEFAULT_PORT,
+      token: given.text('token'),
+      nats: given.text('nats')!,
+    }),
+};
+
+const flags: Record<string, Flag> = {
+  nats: { value: 'URL', help: 'The bus, as nats://TOKEN@HOST:4222' },
+  data: DATA_FLAG,
+  clickhouse: { value: 'URL', help: 'history: a ClickHouse server, in place of the embedded one' },
+  'rpc-host': { value: 'ADDRESS', help: 'settings, history: where gRPC listens (127.0.0.1)' },
+  port: { value: 'N', help: `ui-gateway: the HTTP port (${DEFAULT_PORT})` },
+  token: { value: 'TOKEN', help: 'ui-gateway: what acquire --url must show' },
+  fleet: { value: 'FLEET.yaml', help: 'acquisition: the devices to feed' },
+  demo: { help: 'acquisition: also feed the simulated demo devices' },
+};
+
+export const command: Command = {
+  operands: ['NAME'],
+  flags,
+  fromEnvironment: Object.keys(flags),
+  examples: ['decoder --nats nats://127.0.0.1:4222'],
+
+  async run(given) {
+    const [name] = given.operands;
+    if (!Object.hasOwn(SERVICES, name))
+      throw new UsageError(`There is no service "${name}". Choose from: ${listOf(Object.keys(SERVICES))}.`);
+    const nats = given.required('nats', 'nats://127.0.0.1:4222');
+    const signal = stopSignal();
+    signal.addEventListener('abort', () => setTimeout(() => process.exit(0), STOP_MS));
+    const isSupervised = process.send !== undefined;
+    const report = (message: Report): Promise<unknown> => new Promise((resolve) => process.send!(message, resolve));
+    if (isSupervised) sendLogsTo((level, message) => void report({ level, message }));
+    const ready = (url?: string): void =>
+      isSupervised ? void report({ ready: true, url }) : log('info', `${name} is ready${url ? ` at ${url}` : ''}`);
+    try {
+      const bus = await connectBus(nats, `tapline ${name}`);
+      void bus.nats.closed().then((error) => {
+        log('error', `The bus closed the connection: ${messageOf(error)}`);
+        process.exit(1);
+      });
+      await SERVICES[name]({ bus, signal, ready }, given);
+    } catch (error) {
+      if (!isSupervised) throw error;
+      await report({ failed: messageOf(error) });
+      process.exit(1);
+    }
+    process.exit(0);
+  },
+};

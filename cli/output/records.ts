@@ -1,12 +1,11 @@
 import { textCell } from '../../lib/capture/csv/cells.ts';
-import { listOf, UsageError } from '../../lib/model/errors.ts';
 import {
   type DecodedRecord,
   type Item,
+  parseKinds,
   type Point,
   positionOf,
   RECORD_KINDS,
-  type RecordKind,
   type StoredRecord,
 } from '../../lib/model/records.ts';
 import type { Arguments, Flag } from '../command.ts';
@@ -26,18 +25,13 @@ export interface RecordPrinter {
   flush(): void;
 }
 
-export function kindsOf(given: Arguments): RecordKind[] {
-  const kinds = given.all('kind').flatMap((list) => list.split(',')) as RecordKind[];
-  const unknown = kinds.find((kind) => !RECORD_KINDS.includes(kind));
-  if (unknown !== undefined)
-    throw new UsageError(`--kind cannot be "${unknown}": choose from ${listOf(RECORD_KINDS)}.`);
-  return kinds;
-}
-
 /** Prints records of a file, timed by `source.sampleRate`, or stored ones, which bring their own time. */
 export function recordPrinter(given: Arguments, source: { sampleRate: number | undefined } | 'stored'): RecordPrinter {
   const format = given.choice('format', ['text', 'jsonl', 'csv']);
-  const kinds = kindsOf(given);
+  const kinds = parseKinds(
+    '--kind',
+    given.all('kind').flatMap((list) => list.split(',')),
+  );
   const out = new ByteWriter(print);
   const isStored = source === 'stored';
   const rate = isStored ? undefined : source.sampleRate;

@@ -28,14 +28,18 @@ export interface Plot extends Vac {
   after: string;
 }
 
+export function isPlotOption(id: string): boolean {
+  return id.startsWith(PREFIX);
+}
+
 /** Separates the `plot.TITLE` options from the decoder's own. */
 export function splitPlots(options: Options): { plots: Plot[]; own: Options } {
   const entries = Object.entries(options);
   // Sorted, since stored options have no order and a plot must keep its id.
-  const plots = entries.filter(([key]) => key.startsWith(PREFIX)).sort(([a], [b]) => (a < b ? -1 : 1));
+  const plots = entries.filter(([key]) => isPlotOption(key)).sort(([a], [b]) => (a < b ? -1 : 1));
   return {
     plots: plots.map(([key, text], index) => parsePlot(key, text, FIRST_VAC + index)),
-    own: Object.fromEntries(entries.filter(([key]) => !key.startsWith(PREFIX))),
+    own: Object.fromEntries(entries.filter(([key]) => !isPlotOption(key))),
   };
 }
 

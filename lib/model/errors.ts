@@ -10,6 +10,12 @@ export class NotFoundError extends TaplineError {}
 /** A stated limit was reached. */
 export class LimitError extends TaplineError {}
 
+/** Someone else changed or holds the thing first. */
+export class ConflictError extends TaplineError {}
+
+/** A service or the bus cannot be reached just now. Trying again may help. */
+export class UnavailableError extends TaplineError {}
+
 export function messageOf(error: unknown): string {
   return (error as Error | undefined)?.message ?? String(error);
 }
@@ -22,6 +28,7 @@ export function codeOf(error: unknown): string | undefined {
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file or folder; check the path',
   ENOTDIR: 'a part of the path is not a folder; check the path',
+  EEXIST: 'a file is in the way; choose another place',
   EISDIR: 'it is a folder; name a file',
   EACCES: 'permission is denied; check its owner and mode',
   EROFS: 'the file system is read-only; choose another place',

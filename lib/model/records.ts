@@ -1,7 +1,16 @@
+import { listOf, UsageError } from './errors.ts';
+
 /** What decoders make. Property order is the order in JSON output. Positions are sample numbers. */
 export type DecodedRecord = Item | Packet | Point | HexByte | Log | Gap | DecoderEvent;
 export type RecordKind = DecodedRecord['kind'];
 export const RECORD_KINDS: readonly RecordKind[] = ['item', 'packet', 'point', 'byte', 'log', 'gap', 'event'];
+
+export function parseKinds(name: string, texts: readonly string[]): RecordKind[] {
+  const unknown = texts.find((kind) => !RECORD_KINDS.includes(kind as RecordKind));
+  if (unknown !== undefined)
+    throw new UsageError(`${name} cannot be "${unknown}": choose from ${listOf(RECORD_KINDS)}.`);
+  return texts as RecordKind[];
+}
 
 export type Status = 'error' | 'warning' | 'success';
 export type FieldValue = number | boolean | string | readonly (number | string)[];

@@ -34,9 +34,12 @@ export class Waveform {
     track.position += samples;
   }
 
-  /** Lets every channel keep its level until `sample`. */
-  idleUntil(sample: number): void {
-    for (const track of this.tracks.values()) track.position = Math.max(track.position, sample);
+  /** Lets channels keep their levels until `sample`, or until the longest of them ends. Returns that position. */
+  idleUntil(sample: number, channels: Iterable<number> = this.tracks.keys()): number {
+    const tracks = [...channels].flatMap((channel) => this.tracks.get(channel) ?? []);
+    const end = Math.max(sample, ...tracks.map(({ position }) => position));
+    for (const track of tracks) track.position = end;
+    return end;
   }
 
   /** Removes and returns the samples from the end of the last block up to `end`. */

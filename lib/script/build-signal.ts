@@ -1,6 +1,6 @@
 import { attachChosenFiles } from '../decode/configure.ts';
 import { type DecoderModule, isKernel, loadModule } from '../decode/module.ts';
-import { type Block, type CaptureFormat, type Channel, numberedChannels } from '../model/block.ts';
+import { type Block, type CaptureFormat, type Channel } from '../model/block.ts';
 import { isModulePath } from '../model/decoder-spec.ts';
 import { LimitError, UsageError } from '../model/errors.ts';
 import { fieldsOf, type Options } from '../model/form.ts';
@@ -23,7 +23,7 @@ export interface BuildRequest {
   isDemo: boolean;
   sampleRate: number;
   samples: number;
-  channelCount: number;
+  channels: Channel[];
 }
 
 export interface BuiltSignal extends CaptureFormat {
@@ -43,8 +43,8 @@ export function loadBuilder(name: string): DecoderModule {
 
 /** Runs a script's demo builder, its signal builder or, failing that, its pattern generator. */
 export function buildSignal(module: DecoderModule, request: BuildRequest): BuiltSignal {
-  const { options, sampleRate, samples, channelCount } = request;
-  const format = { sampleRate, channels: numberedChannels(channelCount) };
+  const { options, sampleRate, samples, channels } = request;
+  const format = { sampleRate, channels };
   const [entry, kind] = chooseBuilder(module, format, request.isDemo);
   const filled = fillForm(module, [kind], options, format);
   attachChosenFiles(module, filled, { options });

@@ -59,7 +59,13 @@ export async function checkScript(path: string, standsAlone: boolean): Promise<C
 async function checkDemo(module: DecoderModule, result: Compatibility): Promise<void> {
   for (const [sampleRate, samples] of DEMO_SIZES) {
     try {
-      const signal = buildSignal(module, { options: {}, isDemo: true, sampleRate, samples, channelCount: 32 });
+      const signal = buildSignal(module, {
+        options: {},
+        isDemo: true,
+        sampleRate,
+        samples,
+        channels: numberedChannels(32),
+      });
       const setup = await configure({ id: 'script', name: module.entry, role: 'decoder', options: {} }, module, signal);
       const whole = recordsOf((emit) => decodeBlocks([setup], [signal.block], emit, samples));
       result.items = whole.filter(({ kind }) => kind === 'item').length;

@@ -1,0 +1,73 @@
+import type { ConsumerMessages, JsMsg } from '@nats-io/jetstream';
+import { Backoff, keepTrying } from '../service/waiting.ts';
+import type { Bus } from './bus.ts';
+
+export interface StreamReading {
+  stream: string;
+  subject: string;
+  /** The sequence number before the first one wanted. */
+  after: number;
+  /** How many messages may be on their way or waiting, which bounds the memory. */
+  window: number;
+  signal: AbortSignal;
+}
+
+/** Yields a subject's messages in order, each once, as many at a time as have arrived, until the signal aborts. */
+export async function* readStream(
+  bus: Bus,
+  { stream, subject, after, window, signal }: StreamReading,
+): AsyncGenerator<JsMsg[]> {
+  const backoff = new Backoff();
+  while (!signal.aborted && !bus.nats.isClosed()) {
+    const opened = await keepTrying(`read ${stream}`, signal, async () => {
+      const consumer = await bus.streams.consumers.get(stream, {
+        filter_subjects: subject,
+        opt_start_seq: after + 1,
+        inactive_threshold: 60_000,
+      });
+      return { consumer, messages: await consumer.consume({ max_messages: window, expires: 10_000 }) };
+    });
+    if (!opened) return;
+    const { consumer, messages } = opened;
+    // After a restart of the server, the client would take two heartbeats to notice that its consumer is gone.
+    const stop = (): void => messages.stop();
+    signal.addEventListener('abort', stop);
+    bus.events.on('reconnect', stop);
+    if (signal.aborted) stop();
+    try {
+      for await (const batch of inBatches(messages, window)) {
+        if (signal.aborted) return;
+        backoff.reset();
+        after = batch[batch.length - 1].seq;
+        yield batch;
+      }
+    } finally {
+      signal.removeEventListener('abort', stop);
+      bus.events.off('reconnect', stop);
+      stop();
+      void consumer.delete().catch(() => {});
+    }
+    await backoff.wait(signal);
+  }
+}
+
+/** Ends quietly on an error, since the caller opens a new consumer whatever ended this one. */
+async function* inBatches(messages: ConsumerMessages, most: number): AsyncGenerator<JsMsg[]> {
+  const iterator = messages[Symbol.asyncIterator]();
+  const next = (): Promise<JsMsg | undefined> =>
+    iterator.next().then(
+      ({ value }) => value ?? undefined,
+      () => undefined,
+    );
+  const NOT_YET = Symbol();
+  for (let coming = next(), first; (first = await coming);) {
+    const batch = [first];
+    const turnIsOver = new Promise<typeof NOT_YET>((resolve) => setImmediate(resolve, NOT_YET));
+    for (coming = next(); batch.length < most; coming = next()) {
+      const message = await Promise.race([coming, turnIsOver]);
+      if (message === NOT_YET || !message) break;
+      batch.push(message);
+    }
+    yield batch;
+  }
+}

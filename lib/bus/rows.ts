@@ -1,0 +1,82 @@
+import type { Row } from '../../proto/generated/tapline/v1/records.ts';
+import { type DecodedRecord, positionOf, type StoredRecord } from '../model/records.ts';
+import { formatTime } from '../model/time.ts';
+
+const toJson = (value: object | undefined): string => (value === undefined ? '' : JSON.stringify(value));
+
+function styleOf(properties: object): string {
+  return Object.values(properties).some((value) => value !== undefined) ? JSON.stringify(properties) : '';
+}
+
+/** A record as it travels and is stored. */
+export function toRow(record: DecodedRecord, timeUs: number): Row {
+  const start = positionOf(record);
+  const end = 'end' in record ? record.end : start;
+  const row: Row = {
+    kind: record.kind,
+    timeUs,
+    start,
+    end,
+    type: '',
+    channel: 0,
+    text: [],
+    fields: '',
+    status: '',
+    value: 0,
+    title: '',
+    unit: '',
+    style: '',
+  };
+  switch (record.kind) {
+    case 'item':
+    case 'packet': {
+      const { type, channel, text, fields, status = '' } = record;
+      const style =
+        record.kind === 'item'
+          ? { marks: record.marks }
+          : { title: record.title, child: record.child, colors: record.colors };
+      return Object.assign(row, { type, channel, text, fields: toJson(fields), status, style: styleOf(style) });
+    }
+    case 'point': {
+      const { vac, title, unit, value, color, size } = record;
+      return Object.assign(row, { channel: vac, title, unit, value, style: styleOf({ color, size }) });
+    }
+    case 'byte':
+      return Object.assign(row, { channel: record.channel, value: record.value });
+    case 'log':
+      return Object.assign(row, { type: record.level, text: [record.message] });
+    case 'gap':
+      return Object.assign(row, { text: [record.reason] });
+    case 'event':
+      return Object.assign(row, { type: record.type, text: [record.message], fields: toJson(record.fields) });
+  }
+}
+
+/** The record that `toRow` was given, with where and when it was made. */
+export function fromRow(
+  row: Row,
+  { device, capture, decoder }: { device: string; capture: string; decoder: string },
+): StoredRecord {
+  const record = { kind: row.kind, decoder, ...bodyOf(row) } as Record<string, unknown>;
+  if (row.fields) record.fields = JSON.parse(row.fields);
+  if (row.status) record.status = row.status;
+  if (row.style) Object.assign(record, JSON.parse(row.style));
+  return Object.assign(record, { device, capture, time: formatTime(row.timeUs) }) as unknown as StoredRecord;
+}
+
+function bodyOf({ kind, type, channel, start, end, text, value, title, unit }: Row): object {
+  switch (kind) {
+    case 'point':
+      return { vac: channel, title, unit, sample: start, value };
+    case 'byte':
+      return { channel, start, end, value };
+    case 'log':
+      return { level: type, sample: start, message: text[0] };
+    case 'gap':
+      return { start, end, reason: text[0] };
+    case 'event':
+      return { type, sample: start, message: text[0] };
+    default:
+      return { type, channel, start, end, text };
+  }
+}

@@ -1,0 +1,21 @@
+export type Level = 'info' | 'warning' | 'error';
+
+/** What a supervised service tells `tapline up`. */
+export type Report = { ready: true; url?: string } | { failed: string } | { level: Level; message: string };
+
+/** A message that comes again within this time is dropped, so that a retry loop cannot flood the log. */
+const REPEAT_MS = 30_000;
+const loggedAt = new Map<string, number>();
+let sink = (level: Level, message: string): void => console.error(JSON.stringify({ time: new Date(), level, message }));
+
+/** By default each message is a line of JSON on standard error. */
+export function sendLogsTo(destination: typeof sink): void {
+  sink = destination;
+}
+
+export function log(level: Level, message: string): void {
+  if (performance.now() < (loggedAt.get(message) ?? -Infinity) + REPEAT_MS) return;
+  if (loggedAt.size > 1000) loggedAt.clear();
+  loggedAt.set(message, performance.now());
+  sink(level, message);
+}

@@ -1,0 +1,57 @@
+import { MAX_BLOCK_CHANGES } from '../../lib/bus/block-codec.ts';
+import { sliceBlock } from '../../lib/model/block.ts';
+import { timeOf } from '../../lib/model/time.ts';
+import type { TimedBlock } from './sources/source.ts';
+
+const IDLE_BLOCK_MS = 1000;
+
+/**
+ * Decides which blocks go on the bus: each that has an edge, the first quiet one after those, and one a second while
+ * the lines are idle. Idle samples in between ride with the next block, so none is left out.
+ */
+export class BlockPacer {
+  private idle: TimedBlock | undefined;
+  private levels: Uint32Array | undefined;
+  private wasBusy = false;
+  private sentAt = 0;
+
+  constructor(private readonly sampleRate: number) {}
+
+  add(block: TimedBlock, now = performance.now()): TimedBlock[] {
+    const isJoined = this.idle?.end === block.start;
+    const before = isJoined ? [] : this.flush();
+    const changesAtStart = block.levels[0] !== this.levels?.[0] || block.levels[1] !== this.levels[1];
+    const isBusy = changesAtStart || block.samples.length > 1 || block.gapReason !== undefined;
+    const whole = isJoined ? join(this.idle!, block, changesAtStart) : block;
+    const isDue = isBusy || this.wasBusy || now - this.sentAt >= IDLE_BLOCK_MS;
+    [this.levels, this.wasBusy, this.idle] = [block.levels.slice(-2), isBusy, isDue ? undefined : whole];
+    if (isDue) this.sentAt = now;
+    return isDue ? [...before, ...this.split(whole)] : before;
+  }
+
+  flush(): TimedBlock[] {
+    const { idle } = this;
+    this.idle = undefined;
+    return idle ? [idle] : [];
+  }
+
+  private *split(block: TimedBlock): Generator<TimedBlock> {
+    const { samples, end, timeUs, gapReason } = block;
+    const clock = { sample: block.start, timeUs, sampleRate: this.sampleRate };
+    for (let entry = 0; entry < samples.length; entry += MAX_BLOCK_CHANGES) {
+      const piece = sliceBlock(block, samples[entry], samples[entry + MAX_BLOCK_CHANGES] ?? end);
+      yield { ...piece, timeUs: timeOf(clock, piece.start), gapReason: entry === 0 ? gapReason : undefined };
+    }
+  }
+}
+
+function join(idle: TimedBlock, block: TimedBlock, changesAtStart: boolean): TimedBlock {
+  const offset = changesAtStart ? 1 : 0;
+  const samples = new Float64Array(offset + block.samples.length);
+  const levels = new Uint32Array(2 * samples.length);
+  samples.set(block.samples, offset);
+  levels.set(block.levels, 2 * offset);
+  samples[0] = idle.start;
+  levels.set(idle.levels);
+  return { ...idle, end: block.end, samples, levels };
+}

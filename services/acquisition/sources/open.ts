@@ -1,0 +1,22 @@
+import { listOf, UsageError } from '../../../lib/model/errors.ts';
+import type { DeviceSpec } from '../../../lib/model/fleet.ts';
+import { openFileSource } from './file/source.ts';
+import { openSimulator } from './sim/source.ts';
+import type { LoadedDecoder, Source, SourceRequest } from './source.ts';
+
+const SOURCES: Record<string, [usage: string, open: (request: SourceRequest) => Source | Promise<Source>]> = {
+  file: ['file:PATH', openFileSource],
+  sim: ['sim', openSimulator],
+};
+
+export async function openSource(device: DeviceSpec, loaded: LoadedDecoder[]): Promise<Source> {
+  const [, kind, argument] = /^([^:]*):?(.*)$/s.exec(device.source)!;
+  if (!Object.hasOwn(SOURCES, kind)) {
+    throw new UsageError(
+      `There is no source "${device.source}". Choose from: ${listOf(Object.values(SOURCES).map(([usage]) => usage))}.`,
+    );
+  }
+  if (kind !== 'file' && (device.speed ?? 1) !== 1)
+    throw new UsageError('Only a file can be replayed at another speed. Leave the speed out.');
+  return SOURCES[kind][1]({ ...device, argument, loaded });
+}

@@ -1,0 +1,58 @@
+import type { Block } from '../../../../lib/model/block.ts';
+import { timeOf } from '../../../../lib/model/time.ts';
+import { Waveform } from '../../../../lib/model/waveform.ts';
+import { sleep } from '../../../../lib/service/waiting.ts';
+import { loadDecoders } from '../../decoders.ts';
+import { type Source, type SourceRequest, TICK_MS, type TimedBlock } from '../source.ts';
+import { channelsFor, type Traffic, trafficFor } from './traffic.ts';
+
+const DEFAULT_RATE = 4e6;
+/** Further than this from the wall clock, as after a laptop's sleep, the simulator starts a new capture. */
+const MAX_CLOCK_ERROR_MS = 5000;
+
+/** An analyzer on buses that carry the demo traffic of the decoder after `sim:`, or else of the device's own. */
+export async function openSimulator({
+  argument,
+  loaded,
+  folder,
+  sampleRate = DEFAULT_RATE,
+  channelCount,
+}: SourceRequest): Promise<Source> {
+  const own = loaded.filter(({ spec }) => spec.role === 'decoder');
+  const simulated =
+    argument === '' && own.length > 0 ? own : loadDecoders({ decoders: [argument || 'sht3x'], triggers: [], folder });
+  const channels = channelsFor(simulated, sampleRate, channelCount);
+  const traffic = await Promise.all(simulated.map((decoder) => trafficFor(decoder, { sampleRate, channels })));
+
+  async function* capture(signal: AbortSignal): AsyncGenerator<TimedBlock> {
+    const [startedAt, wallStart] = [performance.now(), Date.now()];
+    const clock = { sample: 0, timeUs: wallStart * 1000, sampleRate };
+    const generate = generator(traffic, sampleRate, wallStart / 1000);
+    for (let end = 0; Math.abs(Date.now() - wallStart - (performance.now() - startedAt)) < MAX_CLOCK_ERROR_MS;) {
+      const due = Math.floor(((performance.now() - startedAt) * sampleRate) / 1000);
+      // What piled up while the bus was away is made a second at a time.
+      const isBehind = due > end + sampleRate;
+      const timeUs = timeOf(clock, end);
+      if (due > end) yield { ...generate((end = isBehind ? end + sampleRate : due)), timeUs };
+      await sleep(isBehind ? 0 : TICK_MS, signal);
+      if (signal.aborted) return;
+    }
+  }
+  return { sampleRate, channels, isEndless: true, capture, close: () => {} };
+}
+
+/** Gives a function that returns the samples from where it left off up to `end`. */
+function generator(traffic: readonly Traffic[], sampleRate: number, startSeconds: number): (end: number) => Block {
+  const waveform = new Waveform(sampleRate);
+  const buses = traffic.map(({ start, ...rest }) => ({ ...rest, addTransaction: start(waveform), dueAt: 0 }));
+  return (end) => {
+    for (;;) {
+      const bus = buses.reduce((first, other) => (other.dueAt < first.dueAt ? other : first));
+      if (bus.dueAt >= end) return waveform.take(end);
+      // Decoders that share wires take turns on them.
+      const start = waveform.idleUntil(bus.dueAt, bus.channels);
+      bus.addTransaction(startSeconds + start / sampleRate);
+      bus.dueAt = Math.max(bus.dueAt + bus.intervalSeconds * sampleRate, waveform.idleUntil(start + 1, bus.channels));
+    }
+  };
+}

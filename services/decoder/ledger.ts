@@ -1,0 +1,79 @@
+import { nuid } from '@nats-io/transport-node';
+import { type Bus, checked, FORMAT_VERSION, lastMessage } from '../../lib/bus/bus.ts';
+import { readJob } from '../../lib/bus/progress.ts';
+import { jobKey, recordsSubject, STREAMS } from '../../lib/bus/subjects.ts';
+import { JobState } from '../../proto/generated/tapline/v1/cluster.ts';
+import { RecordBatch } from '../../proto/generated/tapline/v1/records.ts';
+
+/** How far a job's records on the bus reach. They may be ahead of its checkpoint. */
+export interface Tip {
+  epoch: number;
+  next: number;
+  block: number;
+}
+
+/**
+ * Everything that a job writes to the bus. Each write names the one before it, so that of two workers that believe
+ * they hold the job, the one that is behind fails and changes nothing.
+ */
+export class Ledger {
+  /** The tip when the job was taken. */
+  tip: Tip = { epoch: 0, next: 0, block: 0 };
+  private lastBatch = 0;
+
+  private constructor(
+    private readonly bus: Bus,
+    private readonly device: string,
+    private readonly decoder: string,
+    public state: JobState,
+    private revision: number,
+  ) {}
+
+  static async read(bus: Bus, device: string, decoder: string): Promise<Ledger> {
+    const { job, revision } = await readJob(bus, device, decoder);
+    return new Ledger(bus, device, decoder, job, revision);
+  }
+
+  async take(owner: string): Promise<void> {
+    await this.commit({ owner });
+    const message = await lastMessage(this.bus, STREAMS.records, recordsSubject(this.device, this.decoder));
+    if (!message) return;
+    const { epoch, first, rows, block } = checked('batch of records', RecordBatch.decode(message.data));
+    [this.lastBatch, this.tip] = [message.seq, { epoch, next: first + rows.length, block }];
+  }
+
+  async publish(batches: readonly Uint8Array[]): Promise<void> {
+    for (const batch of batches) {
+      const expect = { lastSubjectSequence: this.lastBatch };
+      this.lastBatch = (
+        await this.bus.streams.publish(recordsSubject(this.device, this.decoder), batch, { expect })
+      ).seq;
+    }
+  }
+
+  /** Deletes the checkpoint that the new state no longer names. */
+  async commit(change: Partial<JobState>): Promise<void> {
+    const old = this.state.epoch?.checkpoint;
+    const state = { ...this.state, ...change, version: FORMAT_VERSION, records: this.lastBatch || this.state.records };
+    this.revision = await this.bus.state.put(jobKey(this.device, this.decoder), JobState.encode(state).finish(), {
+      previousSeq: this.revision,
+    });
+    this.state = state;
+    if (old && old !== state.epoch?.checkpoint) await this.bus.checkpoints.delete(old).catch(() => {});
+  }
+
+  /** Returns its key, which is new each time, so that a worker that has lost the job overwrites nothing. */
+  async storeCheckpoint(bytes: Uint8Array): Promise<string> {
+    const name = `${jobKey(this.device, this.decoder)}.${nuid.next()}`;
+    await this.bus.checkpoints.putBlob({ name }, bytes);
+    return name;
+  }
+
+  /** Null if it is gone or damaged. */
+  loadCheckpoint(name: string): Promise<Uint8Array | null> {
+    return this.bus.checkpoints.getBlob(name).catch((error) => {
+      if (/digest|corrupt/i.test(String(error))) return null;
+      throw error;
+    });
+  }
+}
