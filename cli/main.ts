@@ -56,4 +56,4 @@ function fail(error: unknown): never {
 }
 
 process.on('uncaughtException', fail);
-await main(process.argv.slice(2)).catch(fail);
+main(process.argv.slice(2)).catch(fail);

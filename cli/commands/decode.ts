@@ -43,10 +43,8 @@ export const command: Command = {
     }
 
     const tallies = new Map(specs.map(({ id }) => [id, new Tally()]));
-    let tally = { decoder: '', counts: new Tally() };
     const emit = (record: DecodedRecord): void => {
-      if (record.decoder !== tally.decoder) tally = { decoder: record.decoder, counts: tallies.get(record.decoder)! };
-      tally.counts.add(record);
+      tallies.get(record.decoder)!.add(record);
       if (isFileWrite(record))
         applyFileWrite(specs.find(({ id }) => id === record.decoder)!.options[record.fields.field], record.fields);
       else printer.write(record);
@@ -56,11 +54,12 @@ export const command: Command = {
     try {
       failures = blockSamples
         ? decodeBlocks(setups, cutBlocks(blocks, blockSamples), emit)
-        : decodeBlocks(setups, blocks, emit, capture.samples);
+        : decodeBlocks(setups, blocks, emit, { samples: capture.samples, shortcut: printer.stencils });
     } finally {
       printer.flush();
     }
 
+    for (const [record, times] of printer.stencils?.repeats() ?? []) tallies.get(record.decoder)!.add(record, times);
     for (const failure of failures) warn(failure);
     if (failures.length > 0) process.exitCode = 1;
     else
@@ -79,11 +78,11 @@ class Tally {
   findings = 0;
   errors = 0;
 
-  add(record: DecodedRecord): void {
+  add(record: DecodedRecord, times = 1): void {
     if (record.kind === 'item') {
       // Start and stop conditions turn up in any noise; only what carries a value counts.
-      if (record.status === 'error' || record.type === 'error') this.errors++;
-      else if (record.fields || record.type === 'item') this.findings++;
+      if (record.status === 'error' || record.type === 'error') this.errors += times;
+      else if (record.fields || record.type === 'item') this.findings += times;
     } else if (
       this.findings === 0 &&
       this.errors === 0 &&
@@ -97,7 +96,10 @@ class Tally {
 
 function explainPoorResult(capture: Capture, setup: Setup, { findings, errors }: Tally): void {
   if (findings > 0 && errors <= SUSPICIOUS_ERROR_SHARE * (findings + errors)) return;
-  const activity = surveyChannels(capture.blocks(channelsToRead(capture, [{ ...setup, readsAnyChannel: true }])));
+  const activity = surveyChannels(
+    capture.blocks(channelsToRead(capture, [{ ...setup, readsAnyChannel: true }])),
+    setup.channels,
+  );
   const result = errors === 0 ? 'found nothing' : `found errors in ${errors} of ${findings + errors} items`;
   warn(`${setup.id} ${result}. ${diagnose(setup, activity)}`);
 }

@@ -120,7 +120,7 @@ async function startAll(supervisor: Supervisor, plan: Plan, given: Arguments): P
     TAPLINE_DEMO: String(plan.isDemo),
   });
   const start = (name: string): Promise<string | undefined> =>
-    supervisor.start(name, launchNode(join(packageRoot, 'cli', 'tapline.js'), ['service', name], environment));
+    supervisor.start(name, launchNode(join(packageRoot, 'cli', 'tapline.cjs'), ['service', name], environment));
   const [url] = await Promise.all(
     ['ui-gateway', 'settings', 'history', 'acquisition', ...Array(plan.workers).fill('decoder')].map(start),
   );

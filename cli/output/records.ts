@@ -10,7 +10,7 @@ import {
 } from '../../lib/model/records.ts';
 import type { Arguments, Flag } from '../command.ts';
 import { ByteWriter } from './byte-writer.ts';
-import { jsonlWriter } from './jsonl.ts';
+import { Stencils } from './stencils.ts';
 import { print, printable } from './terminal.ts';
 
 export const RECORD_FLAGS: Record<string, Flag> = {
@@ -18,11 +18,14 @@ export const RECORD_FLAGS: Record<string, Flag> = {
   kind: { value: 'KIND,…', help: `Only these kinds: ${RECORD_KINDS.join(', ')}` },
 };
 
+const CSV_HEADER = 'time,kind,decoder,type,channel,start,end,value,unit,status,text,fields';
+
 type AnyRecord = DecodedRecord & Partial<Pick<StoredRecord, 'device' | 'capture' | 'time'>>;
 
 export interface RecordPrinter {
   write(record: AnyRecord): void;
   flush(): void;
+  stencils?: Stencils;
 }
 
 /** Prints records of a file, timed by `source.sampleRate`, or stored ones, which bring their own time. */
@@ -39,25 +42,24 @@ export function recordPrinter(given: Arguments, source: { sampleRate: number | u
   const timeOf = (record: AnyRecord): string =>
     record.time ?? (rate ? (positionOf(record) / rate).toFixed(Math.min(15, decimals + 1)) : '');
 
-  let write: RecordPrinter['write'];
-  if (format === 'jsonl') write = isStored ? (record) => out.text(`${JSON.stringify(record)}\n`) : jsonlWriter(out);
-  else if (format === 'text') {
-    const whenOf = (record: AnyRecord): string =>
-      isStored ? timeOf(record) : (rate ? `${timeOf(record)} s` : `#${positionOf(record)}`).padStart(decimals + 8);
-    write = (record) => out.text(`${printable(`${whenOf(record)}  ${record.decoder}  ${textLine(record)}`)}\n`);
-  } else {
-    out.text(
-      `${isStored ? 'device,capture,' : ''}time,kind,decoder,type,channel,start,end,value,unit,status,text,fields\n`,
-    );
-    write = (record) =>
-      out.text(
-        `${isStored ? `${textCell(record.device!)},${textCell(record.capture!)},` : ''}${timeOf(record)},${csvRow(record)}\n`,
-      );
+  const whenOf = (record: AnyRecord): string =>
+    isStored ? timeOf(record) : (rate ? `${timeOf(record)} s` : `#${positionOf(record)}`).padStart(decimals + 8);
+  const originOf = ({ device, capture }: AnyRecord): string =>
+    isStored ? `${textCell(device!)},${textCell(capture!)},` : '';
+  const lineOf = {
+    jsonl: (record: AnyRecord) => JSON.stringify(record),
+    text: (record: AnyRecord) => printable(`${whenOf(record)}  ${record.decoder}  ${textLine(record)}`),
+    csv: (record: AnyRecord) => `${originOf(record)}${timeOf(record)},${csvRow(record)}`,
+  }[format];
+  if (format === 'csv') out.text(`${isStored ? 'device,capture,' : ''}${CSV_HEADER}\n`);
+
+  const stencils = format === 'jsonl' && !isStored ? new Stencils(out) : undefined;
+  function write(record: AnyRecord): void {
+    const line = kinds.length === 0 || kinds.includes(record.kind) ? `${lineOf(record)}\n` : '';
+    out.text(line);
+    stencils?.learn(record, line);
   }
-  return {
-    write: kinds.length === 0 ? write : (record) => void (kinds.includes(record.kind) && write(record)),
-    flush: () => out.flush(),
-  };
+  return { write, flush: () => out.flush(), stencils };
 }
 
 function typeOf(record: DecodedRecord): string {

@@ -23,7 +23,7 @@ export function openCapture(path: string, options: OpenOptions): CaptureFile {
   const close = (): void => files.splice(0).forEach((file) => file.close());
   try {
     for (const part of partsOf(path)) files.push(new InputFile(part));
-    return { ...openByContent(files, options), close };
+    return { ...openByContent(files, options), fileBytes: files.reduce((sum, { size }) => sum + size, 0), close };
   } catch (error) {
     close();
     throw error;

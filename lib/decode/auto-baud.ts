@@ -104,7 +104,7 @@ export class AutoBaudDecoder implements Decoder {
     const values = new Map(this.configured.values);
     for (const { kind, id } of fieldsOf(this.configured.form))
       if (kind === 'baud' && values.get(id) === AUTO_BAUD) values.set(id, rate);
-    const file = this.context.file && { samples: this.context.file.samples };
+    const file = this.context.file && { ...this.context.file, readAhead: undefined };
     return (this.inner = this.configured.start(values, { ...this.context, file, saved }));
   }
 }

@@ -33,7 +33,9 @@ export async function configure(spec: DecoderSpec, module: DecoderModule, format
     if (isAuto && format.sampleRate === undefined) throw noSampleRate();
 
     const start: Setup['start'] = (run) => {
-      const context = { ...run, id, format, emit: withPlots(plots, run.emit) };
+      // A plot needs to see every record.
+      const file = run.file && plots.length > 0 ? { ...run.file, shortcut: undefined } : run.file;
+      const context = { ...run, file, id, format, emit: withPlots(plots, run.emit) };
       return isAuto ? new AutoBaudDecoder(configured, context) : configured.start(configured.values, context);
     };
     return { ...configured, id, format, channels: channelsOf(configured), start };

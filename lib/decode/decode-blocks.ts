@@ -1,6 +1,7 @@
 import { type Block, sliceBlock } from '../model/block.ts';
 import { type DecodedRecord, type Emit, positionOf } from '../model/records.ts';
 import type { Setup } from './configure.ts';
+import type { FileRun } from './decoder.ts';
 import { Instance } from './instance.ts';
 
 /** With several decoders, their records are merged by position after every this many changes. */
@@ -8,20 +9,19 @@ const MERGE_CHANGES = 8192;
 
 /**
  * Runs decoders over a finite stream of blocks, and returns the failures of those that were stopped.
- * With `fileSamples` they may read ahead; without, they get each block as a live worker would.
+ * With `fileRun` they may read ahead; without, they get each block as a live worker would.
  * If reading throws, the decoders finish what they have before the error is passed on.
  */
 export function decodeBlocks(
   setups: readonly Setup[],
   blocks: Iterable<Block>,
   emit: Emit,
-  fileSamples?: number,
+  fileRun?: Omit<FileRun, 'readAhead'>,
 ): string[] {
   const source = new BlockSource(blocks);
   const isAlone = setups.length === 1;
   const held = setups.map((): DecodedRecord[] => []);
-  const readAhead = isAlone ? (): Block | undefined => source.next(true) : undefined;
-  const file = fileSamples === undefined ? undefined : { samples: fileSamples, readAhead };
+  const file = fileRun && (isAlone ? { ...fileRun, readAhead: () => source.next(true) } : { samples: fileRun.samples });
   const instances = setups.map(
     (setup, index) => new Instance(setup, isAlone ? emit : (record) => held[index].push(record), { file }),
   );

@@ -26,6 +26,13 @@ export interface FileRun {
   samples: number;
   /** Takes the run's next block ahead of its `push`; undefined at the end. Only a lone decoder is offered this. */
   readAhead?: () => Block | undefined;
+  shortcut?: Shortcut;
+}
+
+/** A consumer that can take a lone kernel's records as bare numbers, once it has seen what such numbers mean. */
+export interface Shortcut {
+  /** Takes records from `at` on, and returns the place of the first that must be emitted. It starts with `at` 0. */
+  takeKnown(numbers: Float64Array, at: number): number;
 }
 
 /** The value of each field of a form, by id. */

@@ -13,14 +13,15 @@ export interface ChannelActivity {
   sample: number[];
 }
 
-/** Counts the edges of each channel, by index. */
-export function surveyChannels(blocks: Iterable<Block>): ChannelActivity[] {
+/** Counts the edges of each channel, by index, until all of the `wanted` ones have shown enough. */
+export function surveyChannels(blocks: Iterable<Block>, wanted?: readonly number[]): ChannelActivity[] {
   const channels = Array.from({ length: 64 }, (): ChannelActivity => ({ edges: 0, sample: [] }));
   const walker = new EdgeWalker();
   for (const block of blocks) {
     walker.walk(block, (channel, sample) => {
       if (++channels[channel].edges <= SAMPLED_EDGES) channels[channel].sample.push(sample);
     });
+    if (wanted?.every((channel) => channels[channel].edges >= SAMPLED_EDGES)) break;
   }
   return channels;
 }

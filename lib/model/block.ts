@@ -13,6 +13,8 @@ export interface CaptureFormat {
   /** In Hz; undefined if the source does not say. */
   sampleRate: number | undefined;
   channels: Channel[];
+  /** The size of its file, if it has one: a hint at how much work lies ahead. */
+  fileBytes?: number;
 }
 
 /**

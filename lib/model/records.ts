@@ -22,7 +22,7 @@ interface Span {
   channel: number;
   start: number;
   end: number;
-  /** Labels, longest first. Records that share this array also share everything after it. */
+  /** Labels, longest first. */
   text: readonly string[];
   fields?: Fields;
   status?: Status;

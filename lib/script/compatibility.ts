@@ -67,7 +67,7 @@ async function checkDemo(module: DecoderModule, result: Compatibility): Promise<
         channels: numberedChannels(32),
       });
       const setup = await configure({ id: 'script', name: module.entry, role: 'decoder', options: {} }, module, signal);
-      const whole = recordsOf((emit) => decodeBlocks([setup], [signal.block], emit, samples));
+      const whole = recordsOf((emit) => decodeBlocks([setup], [signal.block], emit, { samples }));
       result.items = whole.filter(({ kind }) => kind === 'item').length;
       if (result.items === 0) continue;
       result.problem = undefined;

@@ -6,9 +6,12 @@ import type { Role } from '../model/decoder-spec.ts';
 import { UsageError } from '../model/errors.ts';
 import type { Options } from '../model/form.ts';
 import { fillForm } from './forms.ts';
+import { expectLongRun } from './interpreter.ts';
 import { ScriptDecoder } from './script-decoder.ts';
 import { entryScript } from './source.ts';
 import { buildTriggerSteps, TriggerMatcher } from './trigger.ts';
+
+const LARGE_FILE_BYTES = 100_000;
 
 export function configureScript(
   module: DecoderModule,
@@ -16,6 +19,8 @@ export function configureScript(
   options: Options,
   format: CaptureFormat,
 ): Configured {
+  const walksEdges = role === 'decoder' && !/(pre_decode|kernel_records)\(/.test(entryScript(module).source);
+  if (walksEdges && (format.fileBytes ?? 0) >= LARGE_FILE_BYTES) expectLongRun();
   // A trigger sees the decoder's form as well as its own.
   const { form, values, title, entryPoints } = fillForm(
     module,

@@ -80,11 +80,15 @@ export interface SavedEdges {
 
 /** The signal as a script sees it: a list of transitions for each channel. */
 export class EdgeStore {
-  readonly lines: Transitions[] = [];
   /** Everything before this sample is known. */
   known = 0;
   isEnded = false;
+  /** How many changes `blocks` holds. */
+  unsorted = 0;
   private readonly walker = new EdgeWalker();
+  private sorted: Transitions[] = [];
+  /** Blocks are split by channel only when that is asked for, which a stacked script never does. */
+  private readonly blocks: Block[] = [];
 
   constructor(
     private readonly channelCount: number,
@@ -92,7 +96,7 @@ export class EdgeStore {
   ) {
     if (!saved) return;
     [this.known, this.isEnded, this.walker.levels] = [saved.known, saved.isEnded, saved.levels];
-    this.lines = saved.lines.map(({ parity, first, steps }, channel) => {
+    this.sorted = saved.lines.map(({ parity, first, steps }, channel) => {
       const line = new Transitions(channel, parity);
       line.first = line.end = first;
       let sample = 0;
@@ -101,23 +105,27 @@ export class EdgeStore {
     });
   }
 
+  get lines(): Transitions[] {
+    if (this.unsorted > 0) for (const block of this.blocks.splice(0)) this.sort(block);
+    this.unsorted = 0;
+    return this.sorted;
+  }
+
   append(block: Block): void {
-    for (let channel = this.lines.length; channel < this.channelCount; channel++) {
-      this.lines.push(new Transitions(channel, levelAt(block, 0, channel)));
-      this.lines[channel].push(block.start);
-    }
-    this.walker.walk(block, (channel, sample) => this.lines[channel]?.push(sample));
+    this.blocks.push(block);
+    this.unsorted += block.samples.length;
     this.known = block.end;
   }
 
-  /** All that is held of every channel, as one block, for a sub-decoder that starts late. */
-  replay(): Block {
+  /** All that is held of every channel, for a sub-decoder that starts late. */
+  replay(): Block[] {
+    if (this.sorted.length === 0) return this.blocks;
     const start = Math.max(...this.lines.map((line) => line.sampleOf(line.first)));
     const lines = this.lines.map((line) => {
       const first = line.firstFrom(start + 1);
       return { channel: line.channel, level: line.levelOf(first - 1), edges: line.slice(first, line.end) };
     });
-    return blockOfLines(start, this.known, lines);
+    return [blockOfLines(start, this.known, lines)];
   }
 
   save(): SavedEdges {
@@ -128,5 +136,14 @@ export class EdgeStore {
       return { parity: line.parity, first: line.first, steps };
     });
     return { known: this.known, isEnded: this.isEnded, levels: this.walker.levels, lines };
+  }
+
+  private sort(block: Block): void {
+    const { sorted } = this;
+    for (let channel = sorted.length; channel < this.channelCount; channel++) {
+      sorted.push(new Transitions(channel, levelAt(block, 0, channel)));
+      sorted[channel].push(block.start);
+    }
+    this.walker.walk(block, (channel, sample) => sorted[channel]?.push(sample));
   }
 }

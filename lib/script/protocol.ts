@@ -22,7 +22,7 @@ export const Op = {
   SyncDecode: 6,
   /** [source, restart] as JSON → the items as JSON. */
   PreDecode: 7,
-  /** channel, start, end, status; [labels, marks, type, fields] as JSON. */
+  /** channel, start, end, status, the number of labels; [type, fields] as JSON or nothing, labels, marks, separated. */
   Item: 8,
   /** id, sample, value. */
   Point: 9,
@@ -30,8 +30,13 @@ export const Op = {
   Byte: 10,
   /** channel, level, count → the channel's position. */
   Hold: 11,
+  /** channel, start, end, whether it is a root; title, content and their colours, separated. */
+  Packet: 12,
 } as const;
 export type Op = (typeof Op)[keyof typeof Op];
+
+/** Joins the texts of the commonest calls, for which JSON is too slow. Unicode keeps it for such use. */
+export const SEPARATOR = '\ufdd0';
 
 export const STATUSES = [undefined, 'error', 'warning', 'success'] as const;
 

@@ -1,11 +1,11 @@
 import { FUEL } from '../decode/decoder.ts';
 import { LimitError, TaplineError } from '../model/errors.ts';
-import { builtWasm } from '../wasm/assets.ts';
 import { isStackOverflow, isTrap, type Snapshot } from '../wasm/confined-instance.ts';
 import { loadImage, SCRIPT_HEAP_BYTES, UNWOUND_BYTES } from './image.ts';
+import { enter, interpreter } from './interpreter.ts';
 import { type GuestSetup, MAILBOX_NUMBERS, Op, WINDOW } from './protocol.ts';
 import { type Handle, OutOfMemoryError, QuickJs } from './quickjs.ts';
-import type { Script } from './source.ts';
+import { enclosed, type Script } from './source.ts';
 
 /** A handler returns this to suspend the script. The same request is made again when it is resumed. */
 export const WAIT = Symbol('wait');
@@ -37,14 +37,12 @@ export class Sandbox {
   private isRewinding = false;
   private isInEntryPoint = false;
 
-  /** Only a suspendable sandbox can wait or be saved; the other kind is about twice as fast. */
   constructor(
     private readonly script: Script,
     private readonly host: SandboxHost,
     private readonly isSuspendable = false,
   ) {
-    const module = builtWasm(isSuspendable ? 'quickjs-suspendable.wasm' : 'quickjs.wasm');
-    this.vm = new QuickJs(module, (argument) => this.onHostCall(argument));
+    this.vm = new QuickJs(interpreter(isSuspendable), (argument) => this.onHostCall(argument));
   }
 
   /** The mailbox, with the transition window after it. */
@@ -62,8 +60,11 @@ export class Sandbox {
   /** Runs the script's top level. */
   load(setup: GuestSetup): void {
     this.vm.loadMemory(loadImage().memory);
-    this.obey(['setup', setup]);
-    this.guarded(() => this.vm.evaluate(this.script.source, this.script.name));
+    enter(
+      interpreter(this.isSuspendable),
+      () => this.obey(['setup', setup]),
+      () => this.guarded(() => this.vm.evaluate(enclosed(this.script.source), this.script.name)),
+    );
   }
 
   restore({ snapshot, isSuspended }: SavedSandbox): void {
@@ -105,11 +106,11 @@ export class Sandbox {
     return this.result;
   }
 
-  private guarded(enter: () => Handle): void {
+  private guarded(call: () => Handle): void {
     const { exports } = this.vm;
     this.refuel();
     try {
-      const value = enter();
+      const value = call();
       if (this.isSuspended) return exports.asyncify_stop_unwind();
       if (value === 0) throw new OutOfMemoryError();
       if (exports.qjs_is_exception(value)) throw this.exception();

@@ -14,6 +14,7 @@ import { SubDecoders } from './sub-decoders.ts';
 
 /** From a file, `pre_decode` gives this many items at once, so that most captures come in one batch. */
 const FILE_BATCH_ITEMS = 200_000;
+const OUTPUT_OPS = new Set<Op>([Op.Item, Op.Packet, Op.Point, Op.Byte]);
 const FUEL_PER_ITEM = 20_000;
 const RECORDS_PER_ITEM = 8;
 
@@ -50,10 +51,10 @@ interface Saved extends State {
 export class ScriptDecoder implements Decoder {
   private readonly state: State;
   private readonly sandbox: Sandbox;
+  private isLoaded: boolean;
   private readonly reader: SignalReader;
   private readonly output: ScriptOutput;
   private readonly subDecoders: SubDecoders;
-  private isLoaded: boolean;
 
   constructor(
     private readonly source: ScriptSource,
@@ -98,11 +99,8 @@ export class ScriptDecoder implements Decoder {
       write,
     };
     const calls = { ...settingCalls(this.state.values), ...this.output.calls, ...fileCalls(files) };
-    this.sandbox = new Sandbox(
-      script,
-      createHost(module, calls, (op, _, text) => this.operate(op, text)),
-      !context.file?.readAhead,
-    );
+    const host = createHost(module, calls, (op, _, text) => this.operate(op, text));
+    this.sandbox = new Sandbox(script, host, !context.file?.readAhead);
     this.isLoaded = sandbox !== undefined;
     if (sandbox) this.sandbox.restore(sandbox);
   }
@@ -185,7 +183,7 @@ export class ScriptDecoder implements Decoder {
 
   private operate(op: Op, text: string | undefined): string | void | typeof WAIT {
     const { sandbox, reader } = this;
-    if (op === Op.Item || op === Op.Point || op === Op.Byte) return this.output.operate(op, sandbox.box, text);
+    if (OUTPUT_OPS.has(op)) return this.output.operate(op, sandbox.box, text);
     if (op === Op.Hold) return void (sandbox.box[1] = 0);
     const isRepeated = this.state.pending !== undefined;
     this.state.pending = undefined;

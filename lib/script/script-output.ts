@@ -11,7 +11,7 @@ import {
   type Vac,
 } from '../model/records.ts';
 import { formatCount } from '../model/units.ts';
-import { Op, STATUSES } from './protocol.ts';
+import { Op, SEPARATOR, STATUSES } from './protocol.ts';
 import { type Calls, parseRequest } from './sandbox.ts';
 
 /** Text allowed between two advances through a capture, and in one record. */
@@ -54,7 +54,6 @@ export class ScriptOutput {
   readonly calls: Calls = {
     log: (level, message, sample) =>
       this.log(level === 'error' || level === 'warning' ? level : 'info', String(message), sample),
-    packet: (...parameters) => this.addPacket(...parameters),
     createVac: (id, unit, color, title) => {
       this.retireVac(id, 'vac_cleared');
       if (this.state.vacs.size >= MAX_VACS)
@@ -91,7 +90,10 @@ export class ScriptOutput {
       vac.hasPoints = true;
       return this.emit(pointOf(decoder, vac, start, value));
     }
-    const [labels, marks, type, fields] = parseRequest(text);
+    const parts = text.split(SEPARATOR);
+    if (op === Op.Packet) return this.addPacket(value === 1, channel, start, box[3], parts);
+    const [type, fields] = parts[0] ? parseRequest(parts[0]) : [];
+    const marksFrom = 1 + box[5];
     const item: Item = {
       kind: 'item',
       decoder,
@@ -99,11 +101,13 @@ export class ScriptOutput {
       channel,
       start,
       end,
-      text: listOfText(labels),
+      text: parts.slice(1, marksFrom),
     };
     if (fields) item.fields = checkFields(fields);
     if (STATUSES[value]) item.status = STATUSES[value];
-    if (Array.isArray(marks)) item.marks = marks.map((mark) => [toPosition(mark?.[0]), shortText(mark?.[1])]);
+    const marks: [number, string][] = [];
+    for (let at = marksFrom; at < parts.length; at += 2) marks.push([toPosition(parts[at]), shortText(parts[at + 1])]);
+    if (marks.length > 0) item.marks = marks;
     this.emit(item, text.length);
   }
 
@@ -128,18 +132,18 @@ export class ScriptOutput {
     return this.state;
   }
 
-  private addPacket(...[isRoot, channel, from, to, title, content, titleColor, contentColor]: unknown[]): void {
+  private addPacket(isRoot: boolean, channel: number, start: number, to: number, texts: string[]): void {
     const { state, decoder } = this;
-    const start = toPosition(from);
+    const [title, content = '', titleColor, contentColor] = texts;
     const end = Math.max(start, toPosition(to));
     const packet: Packet = {
       kind: 'packet',
       decoder,
       type: 'packet',
-      channel: toSmall(channel),
+      channel,
       start,
       end,
-      text: [String(content)],
+      text: [content],
       title: shortText(title),
     };
     if (!isRoot && state.hasRoot) packet.child = true;
@@ -147,7 +151,7 @@ export class ScriptOutput {
     this.charge(packet.text[0].length);
     state.hasRoot = true;
     if (!packet.child || state.held.length >= MAX_HELD_PACKETS) this.releaseHeldPackets();
-    if (packet.child ? state.held.length > 0 : Number(to) < 0) state.held.push(packet);
+    if (packet.child ? state.held.length > 0 : to < 0) state.held.push(packet);
     else this.sink(packet);
   }
 
@@ -181,10 +185,6 @@ export class ScriptOutput {
 
 function shortText(value: unknown): string {
   return String(value ?? '').slice(0, 256);
-}
-
-function listOfText(value: unknown): string[] {
-  return Array.isArray(value) ? value.map(String) : [String(value)];
 }
 
 function checkFields(given: unknown): Fields {

@@ -68,7 +68,7 @@ export class SignalReader {
   }
 
   append(block: Block): void {
-    this.dropOldEdges();
+    if (this.store.unsorted === 0 || this.store.unsorted > this.limits.lookBack) this.dropOldEdges();
     this.store.append(block);
   }
 

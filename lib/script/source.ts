@@ -68,3 +68,18 @@ export function noSuchScript({ entry }: DecoderModule, name: string): TaplineErr
     `${entry} needs ${name.slice(0, 100)}. Put that file beside it, and name it in one string literal.`,
   );
 }
+
+/**
+ * The source inside a function, where QuickJS finds variables faster than on the global object. A script that could
+ * tell the difference is left as it is. The function shares the first line, so that line numbers stay true.
+ */
+export function enclosed(source: string): string {
+  if (
+    /\b(eval|Function|globalThis|load_scipt|use strict)\b|\bthis\s*[^.\s\w]|^#!/.test(
+      source.replace(/^\s*(\/\/|\*).*/gm, ''),
+    )
+  )
+    return source;
+  const names = new Set(Array.from(source.matchAll(/\bthis\s*\.\s*([\w$]+)/g), ([, name]) => name));
+  return `(function(ScanaStudio){__enclose(__text=>eval(__text),${JSON.stringify([...names])});${source}\n}).call(this,ScanaStudio)`;
+}

@@ -62,7 +62,7 @@ export class SubDecoders {
       );
     }
     const decoder = this.start(name, { values: new Map(values), queue: [], isRepeat, decoder: undefined });
-    decoder.push(store.replay());
+    for (const block of store.replay()) decoder.push(block);
     if (store.isEnded) decoder.finish();
   }
 

@@ -17,8 +17,13 @@ const STARTING_FUEL = 10_000_000;
 /**
  * Prepares an untrusted module for `ConfinedInstance`: caps its memory, meters its work and exports every mutable
  * global, so that its whole state can be saved. The module must be valid and import only functions.
+ * Calls need no metering in code that is known to recurse widely only from inside loops.
  */
-export function confine(wasm: Uint8Array, maxMemoryBytes: number): Uint8Array<ArrayBuffer> {
+export function confine(
+  wasm: Uint8Array,
+  maxMemoryBytes: number,
+  { metersCalls = true } = {},
+): Uint8Array<ArrayBuffer> {
   const sections = readSections(wasm);
   const entriesOf = (id: number): [WasmReader, number] => {
     const reader = new WasmReader(sections.get(id) ?? Uint8Array.of(0));
@@ -39,7 +44,7 @@ export function confine(wasm: Uint8Array, maxMemoryBytes: number): Uint8Array<Ar
   append(SECTION.global, [counter, counter]);
   append(SECTION.export, [exportOf(FUEL_EXPORT, fuel), ...stateExports]);
 
-  const meter = createMeter({ fuel, scratch: fuel + 1 });
+  const meter = createMeter({ fuel, scratch: fuel + 1 }, metersCalls);
   const [code, functions] = entriesOf(SECTION.code);
   const bodies = Array.from({ length: functions }, () => sized(meter(code.sized())));
   sections.set(SECTION.code, join(unsigned(functions), Buffer.concat(bodies)));

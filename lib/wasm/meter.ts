@@ -17,7 +17,7 @@ export interface MeterGlobals {
  * Rewrites function bodies so that they burn fuel: a unit for each call and each turn of a loop, and one for every
  * 64 bytes copied or filled. Code that runs out traps. The count depends on the input alone, never on the machine.
  */
-export function createMeter({ fuel, scratch }: MeterGlobals): (body: Uint8Array) => Uint8Array {
+export function createMeter({ fuel, scratch }: MeterGlobals, metersCalls: boolean): (body: Uint8Array) => Uint8Array {
   const get = (global: number): number[] => [0x23, ...unsigned(global)];
   const set = (global: number): number[] => [0x24, ...unsigned(global)];
   const constant = (value: number): number[] => [0x41, ...signed(value)];
@@ -42,7 +42,7 @@ export function createMeter({ fuel, scratch }: MeterGlobals): (body: Uint8Array)
       reader.number();
       reader.byte();
     }
-    insert(reader.position, burnOne);
+    if (metersCalls) insert(reader.position, burnOne);
     while (!reader.isAtEnd) {
       const start = reader.position;
       const opcode = reader.byte();

@@ -7,7 +7,8 @@ export async function compileAssemblyScript(source: string, target: string): Pro
   if (error) throw new Error(`${source}:\n${stderr.toString()}`);
 }
 
-export async function buildCapture(): Promise<void> {
+export async function buildHelpers(): Promise<void> {
   await compileAssemblyScript('lib/capture/edge-finder.as.ts', 'dist/wasm/edge-finder.wasm');
   await compileAssemblyScript('lib/capture/sr/inflate.as.ts', 'dist/wasm/inflate.wasm');
+  await compileAssemblyScript('cli/output/stencils.as.ts', 'dist/wasm/stencils.wasm');
 }

@@ -2,14 +2,14 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildCapture } from './assembly.ts';
+import { buildHelpers } from './assembly.ts';
 import { buildDecoders } from './decoders.ts';
 import { buildNode, buildProto, buildWeb } from './programs.ts';
 import { buildSandbox } from './sandbox.ts';
 
 const STEPS: Record<string, () => Promise<void>> = {
   proto: buildProto,
-  capture: buildCapture,
+  helpers: buildHelpers,
   sandbox: buildSandbox,
   decoders: buildDecoders,
   node: buildNode,

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { build as buildWithVite } from 'vite';
@@ -9,7 +9,8 @@ export async function buildProto(): Promise<void> {
   execFileSync('buf', ['generate'], { cwd: 'proto', stdio: 'inherit', env: { ...process.env, PATH } });
 }
 
-/** Each command is a chunk of its own, so that `decode` loads no service code. */
+const FOR_NODE = { bundle: true, platform: 'node', target: 'node20', packages: 'external' } as const;
+
 export async function buildNode(): Promise<void> {
   rmSync('dist/node', { recursive: true, force: true });
   await build({
@@ -19,12 +20,19 @@ export async function buildNode(): Promise<void> {
       reaper: 'cli/supervisor/reaper.ts',
     },
     outdir: 'dist/node',
-    bundle: true,
+    ...FOR_NODE,
     splitting: true,
     format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    packages: 'external',
+  });
+  // A short decode is mostly start-up, so it gets one CommonJS file, which holds no other command.
+  await build({
+    entryPoints: ['cli/main.ts'],
+    outfile: 'dist/node/decode.cjs',
+    ...FOR_NODE,
+    format: 'cjs',
+    external: readdirSync('cli/commands').flatMap((name) => (name === 'decode.ts' ? [] : `./cli/commands/${name}`)),
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: "'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename);" },
   });
 }
 

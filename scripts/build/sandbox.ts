@@ -1,6 +1,5 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { deflateRawSync } from 'node:zlib';
-import binaryen from 'binaryen';
 import { build } from 'esbuild';
 import {
   type ImageLayout,
@@ -11,6 +10,7 @@ import {
 } from '../../lib/script/image.ts';
 import { type Handle, QuickJs } from '../../lib/script/quickjs.ts';
 import { confine } from '../../lib/wasm/confine.ts';
+import { asyncify, speedUp } from './interpreter.ts';
 
 const PACKAGE = 'node_modules/quickjs-wasi';
 
@@ -54,20 +54,6 @@ function findSuspendable(wasm: Uint8Array<ArrayBuffer>): number[] {
   return [...indexes];
 }
 
-/** Asyncify on those functions alone takes seconds instead of a minute, and slows the interpreter less. */
-function asyncify(wasm: Uint8Array, indexes: number[]): Uint8Array {
-  const module = binaryen.readBinary(wasm);
-  const { MutableGlobals, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, SIMD128 } = binaryen.Features;
-  module.setFeatures(MutableGlobals | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | SIMD128);
-  const names = indexes.map((index) => binaryen.getFunctionInfo(module.getFunctionByIndex(index)).name);
-  binaryen.setOptimizeLevel(2);
-  binaryen.setShrinkLevel(0);
-  binaryen.setPassArgument('asyncify-imports', 'env.host_call');
-  binaryen.setPassArgument('asyncify-onlylist', names.join());
-  module.runPasses(['asyncify']);
-  return module.emitBinary();
-}
-
 async function makeImage(
   wasm: Uint8Array<ArrayBuffer>,
   suspendable: number[],
@@ -100,15 +86,19 @@ async function makeImage(
   return { layout, memory: vm.bytes };
 }
 
+function confineInterpreter(wasm: Uint8Array): Uint8Array<ArrayBuffer> {
+  return confine(wasm, SCRIPT_MEMORY_BYTES, { metersCalls: false });
+}
+
 /** Two builds of one interpreter, which share a memory layout and so one image. */
 export async function buildSandbox(): Promise<void> {
-  const original = readFileSync(`${PACKAGE}/quickjs.wasm`);
-  const plain = confine(original, SCRIPT_MEMORY_BYTES);
+  const original = speedUp(readFileSync(`${PACKAGE}/quickjs.wasm`));
+  const plain = confineInterpreter(original);
   const suspendable = findSuspendable(plain);
   const { layout, memory } = await makeImage(plain, suspendable);
   mkdirSync('dist/wasm', { recursive: true });
   writeFileSync('dist/wasm/quickjs.wasm', plain);
-  writeFileSync('dist/wasm/quickjs-suspendable.wasm', confine(asyncify(original, suspendable), SCRIPT_MEMORY_BYTES));
+  writeFileSync('dist/wasm/quickjs-suspendable.wasm', confineInterpreter(asyncify(original, suspendable)));
   writeFileSync('dist/wasm/sandbox.json', JSON.stringify(layout));
   writeFileSync('dist/wasm/sandbox.image', deflateRawSync(memory));
   copyFileSync(`${PACKAGE}/LICENSE`, 'dist/wasm/quickjs-wasi.LICENSE');

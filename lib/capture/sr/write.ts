@@ -54,7 +54,7 @@ function tooLarge(): LimitError {
   return new LimitError('The capture is too long for a .sr file, which holds every sample. Write a .vcd file instead.');
 }
 
-class ZipWriter {
+export class ZipWriter {
   private readonly directory: Buffer[] = [];
   private offset = 0;
 

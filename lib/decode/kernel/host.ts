@@ -2,14 +2,14 @@ import type { Block } from '../../model/block.ts';
 import { LimitError, messageOf, TaplineError } from '../../model/errors.ts';
 import { formatCount } from '../../model/units.ts';
 import { ConfinedInstance, isStackOverflow, isTrap, type Snapshot } from '../../wasm/confined-instance.ts';
-import { type Decoder, FUEL, RECORD_ALLOWANCE, type RunContext, type Values } from '../decoder.ts';
+import { type Decoder, FUEL, type RunContext, type Values } from '../decoder.ts';
 import type { Kernel } from './kernel.ts';
 import { OutputReader } from './outputs.ts';
 
 export const MAX_KERNEL_MEMORY = 128 << 20;
 const BATCH = 4096;
-/** Numbers that a kernel may hand over for one batch, which bounds long records as the allowance does short ones. */
-const NUMBER_ALLOWANCE = 16 * RECORD_ALLOWANCE;
+/** Numbers that a kernel may hand over for one batch. */
+const NUMBER_ALLOWANCE = 2_000_000;
 
 interface Exports {
   input(): number;
@@ -30,7 +30,6 @@ export class KernelDecoder implements Decoder {
   private readonly state: State = { levels: undefined, known: 0 };
   /** The capture's channel for each of the kernel's, or -1. */
   private readonly channels: Int32Array;
-  private records = 0;
   private numbers = 0;
 
   constructor(
@@ -50,12 +49,12 @@ export class KernelDecoder implements Decoder {
       return Number(values.get(name) ?? (field.kind === 'hidden' ? field.default : undefined));
     };
     const emit = (at: number, count: number): void => {
-      if (this.records > RECORD_ALLOWANCE || (this.numbers += count) > NUMBER_ALLOWANCE) {
+      if ((this.numbers += count) > NUMBER_ALLOWANCE) {
         throw new LimitError(
-          `it passed the output limit of ${formatCount(RECORD_ALLOWANCE)} records for one batch of changes.`,
+          `it passed the output limit of ${formatCount(NUMBER_ALLOWANCE)} numbers for one batch of changes.`,
         );
       }
-      this.records += reader.read(new Float64Array(this.buffer(at, 8 * count), at, count));
+      reader.read(new Float64Array(this.buffer(at, 8 * count), at, count), context.file?.shortcut);
     };
     const abort = (): never => {
       throw new TaplineError(
@@ -134,7 +133,7 @@ export class KernelDecoder implements Decoder {
 
   private call(run: (kernel: Exports) => void): void {
     this.instance.fuel = FUEL;
-    this.records = this.numbers = 0;
+    this.numbers = 0;
     this.explained(() => run(this.instance.exports));
   }
 

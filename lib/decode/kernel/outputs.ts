@@ -10,6 +10,7 @@ import {
   type Vac,
 } from '../../model/records.ts';
 import type { KernelOutput, OutputField, SpanOutput } from '../../sdk/manifest.ts';
+import type { Shortcut } from '../decoder.ts';
 import { compileLabel } from './labels.ts';
 
 // A record is: its length, its output, then a sample and a value, or start, end, channel, status and the fields.
@@ -21,13 +22,15 @@ const STATUS = 5;
 const FIELDS = 6;
 const STATUSES: (Status | undefined)[] = [undefined, 'error', 'warning', 'success'];
 
-const CACHE_SLOTS = 4096;
+/** The cache is emptied when it is half full, so that probing stays short. */
+const CACHE_SLOTS = 16_384;
 const CACHED_NUMBERS = 8;
 
 /** What a record says, apart from where. A bus says the same few things again and again. */
 interface Meaning {
   output: number;
-  numbers: Float64Array;
+  /** The bits of its numbers. */
+  words: number[];
   text: string[];
   fields: Fields | undefined;
   status: Status | undefined;
@@ -38,6 +41,7 @@ export class OutputReader {
   private readonly vacs: Vac[] = [];
   private readonly labels: ((fields: Fields) => string)[][] = [];
   private readonly cache = new Array<Meaning | undefined>(CACHE_SLOTS);
+  private cached = 0;
 
   constructor(
     private readonly decoder: string,
@@ -53,17 +57,15 @@ export class OutputReader {
     }
   }
 
-  /** Returns the number of records. */
-  read(numbers: Float64Array): number {
+  read(numbers: Float64Array, shortcut?: Shortcut): void {
     const words = new Int32Array(numbers.buffer, numbers.byteOffset, 2 * numbers.length);
-    let count = 0;
-    for (let at = 0; at < numbers.length; at += numbers[at], count++) {
+    for (let at = 0; (at = shortcut?.takeKnown(numbers, at) ?? at) < numbers.length; at += numbers[at]) {
       const length = numbers[at];
       const output = this.outputs[numbers[at + OUTPUT]];
       const start = numbers[at + START];
       if (
         !output ||
-        !(length >= (output.kind === 'point' ? 4 : FIELDS)) ||
+        !(output.kind === 'point' ? length === 4 : length >= FIELDS) ||
         !Number.isInteger(length) ||
         at + length > numbers.length
       ) {
@@ -74,7 +76,6 @@ export class OutputReader {
       else if (Number.isFinite(numbers[at + 3]))
         this.emit(pointOf(this.decoder, this.vacs[numbers[at + OUTPUT]], start, numbers[at + 3]));
     }
-    return count;
   }
 
   private emitSpan(
@@ -95,34 +96,47 @@ export class OutputReader {
   }
 
   private meaningAt(output: SpanOutput, numbers: Float64Array, words: Int32Array, at: number): Meaning {
-    const [from, to, index] = [at + STATUS, at + numbers[at], numbers[at + OUTPUT]];
-    if (to - from > CACHED_NUMBERS) return this.interpret(output, index, numbers.subarray(from, to));
+    const from = at + STATUS;
+    const to = at + numbers[at];
+    const index = numbers[at + OUTPUT];
+    if (to - from > CACHED_NUMBERS) return this.interpret(output, index, numbers, from, to);
     let hash = index;
     for (let word = 2 * from; word < 2 * to; word++) hash = Math.imul(hash ^ words[word] ^ (hash >>> 15), 0x9e3779b1);
-    const slot = (hash >>> 20) % CACHE_SLOTS;
-    const cached = this.cache[slot];
-    let isSame = cached !== undefined && cached.output === index && cached.numbers.length === to - from;
-    for (let place = from; isSame && place < to; place++)
-      isSame = Object.is(cached!.numbers[place - from], numbers[place]);
-    return isSame ? cached! : (this.cache[slot] = this.interpret(output, index, numbers.slice(from, to)));
+    let slot = (hash >>> 16) % CACHE_SLOTS;
+    for (let cached; (cached = this.cache[slot]); slot = (slot + 1) % CACHE_SLOTS) {
+      let isSame = cached.output === index && cached.words.length === 2 * (to - from);
+      for (let word = 2 * from; isSame && word < 2 * to; word++) isSame = cached.words[word - 2 * from] === words[word];
+      if (isSame) return cached;
+    }
+    const meaning = this.interpret(output, index, numbers, from, to);
+    for (let word = 2 * from; word < 2 * to; word++) meaning.words.push(words[word]);
+    if (++this.cached % (CACHE_SLOTS / 2) === 0) this.cache.fill(undefined);
+    else this.cache[slot] = meaning;
+    return meaning;
   }
 
-  /** `numbers` begin with the status. */
-  private interpret({ fields: layout = [] }: SpanOutput, output: number, numbers: Float64Array): Meaning {
+  /** The number at `from` is the status. */
+  private interpret(
+    { fields: layout = [] }: SpanOutput,
+    output: number,
+    numbers: Float64Array,
+    from: number,
+    to: number,
+  ): Meaning {
     const fields: Record<string, FieldValue> = {};
-    let at = 1;
+    let at = from + 1;
     for (const field of layout) {
       const isSingle = field.type === 'number' || field.type === 'flag' || field.type === 'choice';
       const first = numbers[at++];
       const count = isSingle ? 0 : first;
-      if (!Number.isInteger(count) || count < 0 || at + count > numbers.length)
+      if (!Number.isInteger(count) || count < 0 || at + count > to)
         throw malformed(`too few numbers for ${field.name}`);
       const value = isSingle ? single(field, first) : several(field, numbers, at, count);
       if (value !== undefined) fields[field.name] = value;
       at += count;
     }
     const text = this.labels[output].map((label) => label(fields));
-    return { output, numbers, text, fields: layout.length > 0 ? fields : undefined, status: STATUSES[numbers[0]] };
+    return { output, words: [], text, fields: layout.length > 0 ? fields : undefined, status: STATUSES[numbers[from]] };
   }
 }
 

@@ -12,9 +12,6 @@ export const box = new Float64Array(shared, 0, MAILBOX_NUMBERS);
 
 export const setup: GuestSetup = { sampleRate: null, channelCount: 0, isPreDecoding: false };
 
-/** The furthest sample that the script has read. */
-export const progress = { position: 0 };
-
 export function ask<Result>(op: Op, request: unknown): Result {
   const text = stringify(request);
   box[0] = op;

@@ -8,7 +8,7 @@ import { createStacking } from './stacking.ts';
 import { transitions } from './transitions.ts';
 
 const globals = globalThis as Record<string, unknown>;
-const api: Record<string, unknown> = { ...transitions, ...sampling, ...output, ...general };
+const api: Record<string, unknown> = { ...general, ...sampling, ...output, ...transitions };
 Object.assign(api, createStacking(api));
 
 /** A seeded generator (mulberry32), so that a run can be repeated. */
@@ -20,8 +20,26 @@ Math.random = (): number => {
   return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
 };
 
-/** An entry point may be declared with `const`, and is then no property of the global object. */
-const evaluate = eval;
+/** Evaluates text among the script's own names, which need not be properties of the global object. */
+let evaluate: (text: string) => unknown = eval;
+
+/** Called first by a script that `enclosed` has put inside a function. `this.name` must still reach its variables. */
+globals.__enclose = (inside: typeof evaluate, names: string[]): void => {
+  delete globals.__enclose;
+  evaluate = inside;
+  for (const name of names) {
+    try {
+      const [get, set] = inside(`[${name}, () => ${name}, (__value) => ${name} = __value].slice(1)`) as [
+        () => unknown,
+        () => void,
+      ];
+      if (!(name in globals)) Object.defineProperty(globals, name, { get, set });
+    } catch {
+      // The script declares no such variable.
+    }
+  }
+};
+
 const entryPoints = new Map<string, unknown>();
 function entryPoint(name: string): unknown {
   if (!entryPoints.has(name))

@@ -1,22 +1,17 @@
-import { Op } from '../protocol.ts';
-import { box, call, floor, host, progress, setup, stringify, toSample } from './link.ts';
+import { Op, SEPARATOR } from '../protocol.ts';
+import { box, call, host, setup, stringify, toSample } from './link.ts';
+import { position } from './transitions.ts';
 
 /** A script may log this many messages at once, and `LOGS_PER_SECOND` of capture time after that. */
 const LOG_BURST = 1000;
 const LOGS_PER_SECOND = 10;
 
-interface OpenItem {
-  channel: number;
-  start: number;
-  end: number;
-  status: number;
-  labels: string[];
-  marks: [number, string][] | null;
-  type: string | null;
-  fields: unknown;
-}
+// The open item, as variables, which QuickJS reaches much faster than properties.
+let isOpen = false;
+let [itemChannel, itemStart, itemEnd, status, labelCount] = [0, 0, 0, 0, 0];
+/** Its type and fields as JSON, or nothing; then each label, and each mark's sample and letter, after a separator. */
+let [meaning, labels, marks] = ['', '', ''];
 
-let item: OpenItem | undefined;
 let logCredit = LOG_BURST;
 /** While the credit is spent, the position from which there is some again. */
 let mutedUntil = -1;
@@ -24,38 +19,31 @@ let creditedUntil = 0;
 let mutedCount = 0;
 
 function send(op: Op, channel: number, start: number, end: number, value: number, text?: string): void {
-  box[0] = op;
   box[1] = channel;
   box[2] = start;
   box[3] = end;
   box[4] = value;
+  box[0] = op;
   host(text);
 }
 
 export function commitItem(): void {
-  const open = item;
-  item = undefined;
-  if (!open || open.labels.length === 0) return;
-  send(
-    Op.Item,
-    open.channel,
-    open.start,
-    open.end,
-    open.status,
-    stringify([open.labels, open.marks, open.type, open.fields]),
-  );
+  const isComplete = isOpen && labelCount > 0;
+  isOpen = false;
+  if (!isComplete) return;
+  box[5] = labelCount;
+  send(Op.Item, itemChannel, itemStart, itemEnd, status, meaning + labels + marks);
 }
 
 function logger(level: string): (text: unknown, sample?: number) => void {
   return (text, sample) => {
     // Kept this short because some scripts log at every edge.
-    if (progress.position < mutedUntil) mutedCount++;
+    if (position < mutedUntil) mutedCount++;
     else log(level, text, sample);
   };
 }
 
 function log(level: string, text: unknown, sample = -1): void {
-  const { position } = progress;
   const samplesPerLog = (setup.sampleRate ?? 1e6) / LOGS_PER_SECOND;
   logCredit = Math.min(LOG_BURST, logCredit + (position - creditedUntil) / samplesPerLog);
   creditedUntil = position;
@@ -77,9 +65,9 @@ function log(level: string, text: unknown, sample = -1): void {
   call('log', level, String(text), sample >= 0 ? toSample(sample) : position);
 }
 
-function emphasizer(status: number): () => void {
+function emphasizer(emphasis: number): () => void {
   return () => {
-    if (item) item.status = status;
+    status = emphasis;
   };
 }
 
@@ -93,31 +81,28 @@ function forward(name: string, ...textAt: number[]): (...parameters: unknown[]) 
 
 export const output = {
   dec_item_new(channel: number, start: number, end: number): number {
-    if (item) commitItem();
-    item = {
-      channel: floor(channel),
-      start: toSample(start),
-      end: toSample(end),
-      status: 0,
-      labels: [],
-      marks: null,
-      type: null,
-      fields: null,
-    };
+    if (isOpen) commitItem();
+    itemChannel = +channel;
+    itemStart = +start;
+    itemEnd = +end;
+    status = labelCount = 0;
+    meaning = labels = marks = '';
+    isOpen = true;
     return 1;
   },
 
   dec_item_add_content(text: unknown): void {
-    item?.labels.push(String(text));
+    if (!isOpen) return;
+    labels += SEPARATOR + text;
+    labelCount++;
   },
 
   dec_item_add_sample_point(sample: number, mark: unknown): void {
-    if (item)
-      (item.marks ??= []).push([toSample(sample), String(typeof mark === 'boolean' ? Number(mark) : (mark ?? 'P'))]);
+    if (isOpen) marks += SEPARATOR + sample + SEPARATOR + (typeof mark === 'boolean' ? +mark : (mark ?? 'P'));
   },
 
   dec_item_set_type(type: unknown, fields: unknown = null): void {
-    if (item) [item.type, item.fields] = [String(type), fields];
+    if (isOpen) meaning = stringify([String(type), fields]);
   },
 
   dec_item_emphasize_error: emphasizer(1),
@@ -126,14 +111,33 @@ export const output = {
   dec_item_end: commitItem,
 
   hex_view_add_byte(channel: number, start: number, end: number, value: number): void {
-    send(Op.Byte, channel, toSample(start), toSample(end), value);
+    send(Op.Byte, channel, start, end, value);
   },
 
   vac_append_sample(id: number, sample: number, value: number): void {
-    send(Op.Point, id, toSample(sample), 0, value);
+    send(Op.Point, id, sample, 0, value);
   },
 
-  packet_view_add_packet: forward('packet', 4, 5, 6, 7),
+  packet_view_add_packet(
+    isRoot: unknown,
+    channel: number,
+    start: number,
+    end: number,
+    title = '',
+    content = '',
+    titleColor = '',
+    contentColor = '',
+  ): void {
+    send(
+      Op.Packet,
+      channel,
+      start,
+      end,
+      isRoot ? 1 : 0,
+      title + SEPARATOR + content + SEPARATOR + titleColor + SEPARATOR + contentColor,
+    );
+  },
+
   vac_create_channel: forward('createVac', 1, 2, 3),
   vac_remove_channel: forward('removeVac'),
   vac_set_size: forward('setVacSize'),

@@ -1,6 +1,7 @@
 import type { SyncRequest, SyncResult } from '../sync-decode.ts';
 import { Op } from '../protocol.ts';
-import { ask, box, floor, host, progress, toChannel, toSample } from './link.ts';
+import { ask, box, floor, host, toChannel, toSample } from './link.ts';
+import { reach } from './transitions.ts';
 
 const samplers: { position: number; step: number }[] = [];
 
@@ -9,7 +10,7 @@ function levelAt(channel: number, position: number): number {
   box[1] = channel;
   box[2] = toSample(position);
   host();
-  if (box[2] > progress.position) progress.position = box[2];
+  reach(box[2]);
   return box[1] | 0;
 }
 
@@ -36,7 +37,7 @@ function syncDecode(
     skip: toSample(skip),
   };
   const result = ask<SyncResult>(Op.SyncDecode, [request]);
-  if (result.end_sample > progress.position) progress.position = result.end_sample;
+  reach(result.end_sample);
   return result;
 }
 

@@ -34,7 +34,7 @@ export function option(id: string): f64 {
   return hostOption(changetype<usize>(String.UTF8.encode(id, true)));
 }
 
-export function isConnected(channelId: string): bool {
+export function isConnected(channelId: string): boolean {
   return !isNaN(option(channelId));
 }
 

@@ -1,0 +1,76 @@
+// Rewrites the packaged QuickJS binary.
+import binaryen from 'binaryen';
+
+/** Sizes in Binaryen's expressions. More gains nothing, and slows the build and V8's compiler. */
+const INLINED_SIZE = 24;
+const INLINED_LEAF_SIZE = 90;
+
+function readModule(wasm: Uint8Array): binaryen.Module {
+  const module = binaryen.readBinary(wasm);
+  const { MutableGlobals, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, SIMD128 } = binaryen.Features;
+  module.setFeatures(MutableGlobals | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | SIMD128);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  return module;
+}
+
+/** The package is built for size, and V8 does not inline, so even finding a property or dropping a value is a call. */
+export function speedUp(wasm: Uint8Array): Uint8Array {
+  const module = readModule(wasm);
+  splitFreeValue(module);
+  binaryen.setAlwaysInlineMaxSize(INLINED_SIZE);
+  binaryen.setOneCallerInlineMaxSize(INLINED_SIZE);
+  binaryen.setFlexibleInlineMaxSize(INLINED_LEAF_SIZE);
+  binaryen.setAllowInliningFunctionsWithLoops(true);
+  module.runPasses(['inlining-optimizing']);
+  return module.emitBinary();
+}
+
+/** A value whose bits lie below this has no reference count. The count of any other lies 4 bytes before its object. */
+const FIRST_COUNTED = -38654705664n;
+
+/** Gives `JS_FreeValue` a body that is small enough to inline, and calls out only to drop a last reference. */
+function splitFreeValue(module: binaryen.Module): void {
+  const textOf = (name: string): string => binaryen.emitText(binaryen.getFunctionInfo(module.getFunction(name)).body);
+  const calleeOf = (name: string): string => /\(call \$(\S+)/.exec(textOf(name))![1];
+  const freeValue = calleeOf(binaryen.getExportInfo(module.getExport('qjs_free_value')).value);
+  if (!textOf(calleeOf(freeValue)).includes(`(i64.const ${FIRST_COUNTED})`))
+    throw new Error('QuickJS frees values in a new way. Update splitFreeValue.');
+
+  const { i32, i64, local } = module;
+  const { params, results, body } = binaryen.getFunctionInfo(module.getFunction(freeValue));
+  const value = (): number => local.get(1, binaryen.i64);
+  const [address, count] = [2, 3];
+  const isShared = i32.gt_s(
+    local.tee(
+      count,
+      i32.load(0, 4, local.tee(address, i32.sub(i32.wrap(value()), i32.const(4)), binaryen.i32)),
+      binaryen.i32,
+    ),
+    i32.const(1),
+  );
+  const release = i32.store(
+    0,
+    4,
+    local.get(address, binaryen.i32),
+    i32.sub(local.get(count, binaryen.i32), i32.const(1)),
+  );
+  module.removeFunction(freeValue);
+  module.addFunction(
+    freeValue,
+    params,
+    results,
+    [binaryen.i32, binaryen.i32],
+    module.if(i64.ge_u(value(), i64.const(FIRST_COUNTED)), module.if(isShared, release, body)),
+  );
+}
+
+/** Asyncify on those functions alone takes seconds instead of a minute, and slows the interpreter less. */
+export function asyncify(wasm: Uint8Array, indexes: number[]): Uint8Array {
+  const module = readModule(wasm);
+  const names = indexes.map((index) => binaryen.getFunctionInfo(module.getFunctionByIndex(index)).name);
+  binaryen.setPassArgument('asyncify-imports', 'env.host_call');
+  binaryen.setPassArgument('asyncify-onlylist', names.join());
+  module.runPasses(['asyncify']);
+  return module.emitBinary();
+}

@@ -1,0 +1,14 @@
+// Runs the benchmarks of docs/benchmarks.md. Name some to run only those: npm run bench -- decode
+import { cpus } from 'node:os';
+import { benchDecode } from './decode.ts';
+import { hasSigrok, ROUNDS } from './measure.ts';
+import { benchScripts } from './scripts.ts';
+
+const BENCHMARKS = { decode: benchDecode, scripts: benchScripts };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = chosen.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}.`);
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}, best of ${ROUNDS}.`);
+if (!hasSigrok) console.log('sigrok-cli is not installed, so there is nothing to compare with.');
+for (const name of chosen) await BENCHMARKS[name]();

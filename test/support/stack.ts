@@ -1,0 +1,70 @@
+// A real stack for a test: nats-server, embedded ClickHouse and every service.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { eventually, recordsOf, startTapline, tapline } from './environment.ts';
+
+export class Stack {
+  constructor(folder) {
+    this.folder = folder;
+  }
+
+  async start(flags = [], env = {}) {
+    this.up = startTapline(['up', '--data', this.folder, '--port', '0', ...flags], env);
+    const { child, output } = this.up;
+    await eventually(() => output.stdout.includes('\n') || child.exitCode !== null);
+    this.url = /^Tapline is ready at (\S+)\n$/.exec(output.stdout)?.[1];
+    if (!this.url) throw new Error(`The stack did not start: ${output.stderr}`);
+    return this;
+  }
+
+  stop(signal = 'SIGTERM') {
+    this.up?.child.kill(signal);
+    return this.up?.done;
+  }
+
+  get file() {
+    return JSON.parse(readFileSync(join(this.folder, 'stack.json'), 'utf8'));
+  }
+
+  pidsOf(name) {
+    return this.file.processes.filter((process) => process.name === name).map(({ pid }) => pid);
+  }
+
+  run(...parameters) {
+    return tapline(...parameters, '--data', this.folder);
+  }
+
+  spawn(...parameters) {
+    return startTapline([...parameters, '--data', this.folder]);
+  }
+
+  /** Replays a file, and returns when its records are stored. */
+  async replay(device, file, ...flags) {
+    expect(
+      await this.run('acquire', device, '--source', `file:${file}`, '--speed', 'max', '--wait', ...flags),
+    ).toMatchObject({ status: 0, stderr: '' });
+  }
+
+  query(device, ...flags) {
+    return recordsOf('query', device, '--data', this.folder, ...flags);
+  }
+
+  async get(path) {
+    return (await fetch(this.url + path)).json();
+  }
+}
+
+/** Stored records as `decode` prints them. */
+export const withoutOrigin = (records) =>
+  records.map(({ device: _device, capture: _capture, time: _time, ...record }) => record);
+
+export function isRunning(pid) {
+  try {
+    // An orphan that has ended stays listed where no init process collects it.
+    return (
+      process.kill(pid, 0) && (process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8')))
+    );
+  } catch {
+    return false;
+  }
+}
