@@ -1,5 +1,5 @@
 import type { Capture } from '../../lib/capture/capture.ts';
-import { attachChosenFiles, configure, type Setup } from '../../lib/decode/configure.ts';
+import { configure, type Setup } from '../../lib/decode/configure.ts';
 import { decodeBlocks } from '../../lib/decode/decode-blocks.ts';
 import { diagnose, surveyChannels } from '../../lib/decode/diagnose.ts';
 import { loadModule } from '../../lib/decode/module.ts';
@@ -39,7 +39,6 @@ export const command: Command = {
     const setups: Setup[] = [];
     for (const [index, spec] of specs.entries()) {
       setups.push(await configure(spec, modules[index], capture));
-      attachChosenFiles(modules[index], setups[index], spec);
     }
 
     const tallies = new Map(specs.map(({ id }) => [id, new Tally()]));

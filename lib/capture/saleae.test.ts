@@ -13,12 +13,12 @@ const version0 = (level, begin, end, times) =>
 test('version 0: the files of a folder merge on one time axis, from before the trigger', () => {
   mkdirSync(inScratch('export'));
   inScratch('export/digital_0.bin', version0(1, -1e-5, 4e-5, [-5e-6, 7e-6]));
-  inScratch('export/digital_2.bin', version0(0, -1e-5, 4e-5, [7e-6, 23e-6]));
+  inScratch('export/digital_2.bin', version0(0, -1e-5, 4e-5, [7e-6, 24e-6]));
   inScratch('export/digital_3.bin', version0(1, -1e-5, 4e-5, []));
   expect(readCapture(inScratch('export'))).toMatchObject({
     sampleRate: 1e6,
     names: ['0', '2', '3'],
-    changes: [[0, 0b1001, 0], [5, 0b1000, 0], [17, 0b1101, 0], [33, 0b1001, 0], 50],
+    changes: [[0, 0b1001, 0], [5, 0b1000, 0], [17, 0b1101, 0], [34, 0b1001, 0], 50],
   });
 });
 

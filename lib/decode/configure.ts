@@ -1,11 +1,10 @@
 import type { CaptureFormat } from '../model/block.ts';
 import type { DecoderSpec } from '../model/decoder-spec.ts';
 import { TaplineError, UsageError } from '../model/errors.ts';
-import { fieldsOf } from '../model/form.ts';
 import { AutoBaudDecoder, channelsOf, usesAutoBaud } from './auto-baud.ts';
 import type { Configured, Decoder, RunContext } from './decoder.ts';
 import { configureKernel, manifestOf, noSampleRate } from './kernel/kernel.ts';
-import { chosenFileKey, type DecoderModule, isKernel, readModuleFile } from './module.ts';
+import { type DecoderModule, isKernel } from './module.ts';
 import { checkPlots, splitPlots, withPlots } from './plots.ts';
 
 /** One decoder, set up for one capture. */
@@ -42,18 +41,5 @@ export async function configure(spec: DecoderSpec, module: DecoderModule, format
   } catch (error) {
     if (error instanceof TaplineError) error.message = `${id}: ${error.message}`;
     throw error;
-  }
-}
-
-/** Reads the files that the user chose in a script's form into its module, so that the script never meets a path. */
-export function attachChosenFiles(
-  module: DecoderModule,
-  { form }: Pick<Setup, 'form'>,
-  { options }: Pick<DecoderSpec, 'options'>,
-): void {
-  for (const field of fieldsOf(form)) {
-    if (field.kind === 'file' && field.mode === 'load' && options[field.id]) {
-      module.files.set(chosenFileKey(field.id), readModuleFile(options[field.id]));
-    }
   }
 }

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { isModulePath } from '../model/decoder-spec.ts';
 import { fileError, LimitError, listOf, TaplineError, UsageError } from '../model/errors.ts';
 import { assetPath } from '../wasm/assets.ts';
@@ -7,11 +7,13 @@ import { assetPath } from '../wasm/assets.ts';
 /** The most that a module and the files that go with it may hold. */
 export const MAX_MODULE_BYTES = 32 << 20;
 
-/** A script or a kernel with every file that it can reach. It holds no path, so it can be sent to a worker. */
+/** A script or a kernel with every file that it can reach. */
 export interface DecoderModule {
   /** The name of the `.js` or `.wasm` file to run. */
   entry: string;
   files: Map<string, Uint8Array>;
+  /** On the user's own machine, what the paths in its file options start from. Elsewhere no path is ever read. */
+  folder?: string;
 }
 
 export function builtInNames(): string[] {
@@ -20,8 +22,9 @@ export function builtInNames(): string[] {
 }
 
 /** Loads a built-in decoder by its name, or a user's by its path. */
-export function loadModule(name: string): DecoderModule {
-  if (isModulePath(name)) return /\.js$/i.test(name) ? loadScript(name) : loadKernel(name);
+export function loadModule(name: string, folder = '.'): DecoderModule {
+  const path = isAbsolute(name) ? name : join(folder, name);
+  if (isModulePath(name)) return /\.js$/i.test(name) ? { ...loadScript(path), folder } : loadKernel(path);
   const stem = assetPath('decoders', name);
   if (/^[a-z\d]+$/.test(name)) {
     if (existsSync(`${stem}.wasm`)) return loadKernel(`${stem}.wasm`);

@@ -50,7 +50,7 @@ export function chooseChannels(
     fill((field) => unused().find(({ name }) => [field.id, ...(field.aliases ?? [])].includes(lettersOf(name))));
     if (channels.length === 1 && chosen.size === 0) fill(() => unused()[0]);
   }
-  fill((field) => channels.find(({ index }) => index === field.default));
+  fill((field) => unused().find(({ index }) => index === field.default));
   fill((field) => (field.otherwise === 'next-unused' ? (unused()[0] ?? channels[0]) : undefined));
 
   const missing = fields.find(({ id, otherwise }) => !chosen.has(id) && otherwise !== 'none');

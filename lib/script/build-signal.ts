@@ -1,9 +1,10 @@
-import { attachChosenFiles } from '../decode/configure.ts';
 import { type DecoderModule, isKernel, loadModule } from '../decode/module.ts';
 import { type Block, type CaptureFormat, type Channel } from '../model/block.ts';
+import { findChannel } from '../model/channel-choice.ts';
 import { isModulePath } from '../model/decoder-spec.ts';
 import { LimitError, UsageError } from '../model/errors.ts';
-import { fieldsOf, type Options } from '../model/form.ts';
+import { fieldsOf, type Form, type Options } from '../model/form.ts';
+import { optionOf } from '../model/form-values.ts';
 import { formatCount } from '../model/units.ts';
 import { Waveform } from '../model/waveform.ts';
 import { assetPath } from '../wasm/assets.ts';
@@ -44,17 +45,16 @@ export function loadBuilder(name: string): DecoderModule {
 /** Runs a script's demo builder, its signal builder or, failing that, its pattern generator. */
 export function buildSignal(module: DecoderModule, request: BuildRequest): BuiltSignal {
   const { options, sampleRate, samples, channels } = request;
-  const format = { sampleRate, channels };
-  const [entry, kind] = chooseBuilder(module, format, request.isDemo);
+  const [entry, kind] = chooseBuilder(module, { sampleRate, channels }, request.isDemo);
+  const { form } = drawForm(module, [kind], options, { sampleRate, channels });
+  const format = { sampleRate, channels: withKernelRoles(channels, form, options) };
   const filled = fillForm(module, [kind], options, format);
-  attachChosenFiles(module, filled, { options });
-  const fields = fieldsOf(filled.form).filter((field) => field.kind === 'file');
 
   const errors: string[] = [];
   const recorder = new SignalRecorder(new Waveform(sampleRate), samples, () => scope.refuel());
   const calls: Calls = {
     ...settingCalls(filled.values),
-    ...fileCalls({ module, fields, values: filled.values, open: [] }),
+    ...fileCalls({ module, form: filled.form, isChosen: (id) => filled.values.get(id), open: [] }),
     ...recorder.calls,
     log: (level, message) => void (level === 'error' && errors.push(String(message).slice(0, 1000))),
   };
@@ -80,6 +80,21 @@ function chooseBuilder(module: DecoderModule, format: CaptureFormat, isDemo: boo
   throw new UsageError(
     `${module.entry} has no ${isDemo ? 'demo' : 'signal'} builder.${hasDemo ? ' Add --demo for its demo builder.' : ''}`,
   );
+}
+
+/** A kernel finds its channels by name, so channels that have only a number are named for its roles. */
+function withKernelRoles(channels: Channel[], form: Form, options: Options): Channel[] {
+  const named = channels.map((channel) => ({ ...channel }));
+  const roles = fieldsOf(form)
+    .filter((field) => field.kind === 'channel')
+    .filter(({ otherwise }) => otherwise !== 'next-unused');
+  const chosen = roles.map(({ id }) => findChannel(named, optionOf(options, id) ?? ''));
+  const free = named.filter((channel) => /^D\d+$/.test(channel.name) && !chosen.includes(channel));
+  for (const { id, rename = id } of roles) {
+    if (optionOf(options, id) === undefined && !findChannel(named, rename) && free.length > 0)
+      free.shift()!.name = rename;
+  }
+  return named;
 }
 
 /** Channels take the names that their selectors offer, so that the same decoder finds them again. */

@@ -4,9 +4,11 @@ import type { DecoderModule } from '../decode/module.ts';
 import type { CaptureFormat } from '../model/block.ts';
 import { UsageError } from '../model/errors.ts';
 import type { Form, Options } from '../model/form.ts';
-import { refuseUnknownOptions } from '../model/form-values.ts';
+import { optionOf, refuseUnknownOptions } from '../model/form-values.ts';
 import { FormRecorder } from './form-recorder.ts';
+import { ScriptException } from './sandbox.ts';
 import { openScope } from './scope.ts';
+import { attachChosenFiles, fileCalls } from './script-files.ts';
 import { entryScript } from './source.ts';
 
 const MAX_PAGES = 64;
@@ -49,6 +51,7 @@ export function drawForm(
   let [title, objection]: (string | undefined)[] = [];
   const calls = {
     ...recorder.calls,
+    ...fileCalls({ module, form: recorder.form, isChosen: (id) => optionOf(options, id), open: [] }),
     set_script_instance_name: (name: unknown) => void (title = String(name).slice(0, 256)),
     // Builder forms size their defaults by this, before any length has been asked for.
     builder_get_maximum_samples_count: () => format.sampleRate ?? 0,
@@ -61,11 +64,23 @@ export function drawForm(
     for (let page = 0; page === 0 || page < pageCount(kind); page++) {
       recorder.beginPage();
       scope.run(`on_draw_gui_${kind}`, page);
-      const verdict = scope.run(`on_eval_gui_${kind}`, page);
-      if (typeof verdict === 'string' && verdict.trim() !== '') objection ??= verdict;
+      attachChosenFiles(module, recorder.form, options);
+      const verdict = objectionOf(() => scope.run(`on_eval_gui_${kind}`, page));
+      objection ??= verdict;
     }
   }
   return { form: recorder.form, recorder, title, objection, entryPoints: scope.defined(...ENTRY_POINTS) };
+}
+
+/** A validator that throws, as some do while no file is chosen, refuses the values. The form still stands. */
+function objectionOf(validate: () => unknown): string | undefined {
+  try {
+    const verdict = validate();
+    return typeof verdict === 'string' && verdict.trim() !== '' ? verdict : undefined;
+  } catch (error) {
+    if (!(error instanceof ScriptException)) throw error;
+    return `its validator failed on these options, at ${error.message}`;
+  }
 }
 
 /** Fills in a script's forms, and throws what is wrong: an unknown option, a bad value or the script's own objection. */

@@ -13,6 +13,9 @@ export const WAIT = Symbol('wait');
 /** Functions that the guest calls by name. Their arguments come from a script, and may be anything that JSON holds. */
 export type Calls = Record<string, (...parameters: unknown[]) => unknown>;
 
+/** The script threw. Unlike after a limit, its sandbox can still be used. */
+export class ScriptException extends TaplineError {}
+
 export interface SandboxHost {
   calls: Calls;
   /** Answers the hot operations, through the mailbox. */
@@ -146,7 +149,7 @@ export class Sandbox {
     const place =
       /(?:\(|at )([^\n(][^\n]*?\.js:\d+)/i.exec(stack?.replace(/^(\s*at )[^\n(]*\((?=.*\)$)/gm, '$1') ?? '')?.[1] ??
       this.script.name;
-    return new TaplineError(`${place}: ${message.slice(0, 500).replace(/\s+/g, ' ')}`);
+    return new ScriptException(`${place}: ${message.slice(0, 500).replace(/\s+/g, ' ')}`);
   }
 
   private onHostCall(argument: Handle | undefined): Handle {

@@ -91,13 +91,7 @@ export class ScriptDecoder implements Decoder {
         { field: fieldId, truncates, base64: bytes.toString('base64') },
         bytes.length,
       );
-    const files = {
-      module,
-      fields: fields.filter((field) => field.kind === 'file'),
-      values,
-      open: this.state.openFiles,
-      write,
-    };
+    const files = { module, form, isChosen: (id: string) => values.get(id), open: this.state.openFiles, write };
     const calls = { ...settingCalls(this.state.values), ...this.output.calls, ...fileCalls(files) };
     const host = createHost(module, calls, (op, _, text) => this.operate(op, text));
     this.sandbox = new Sandbox(script, host, !context.file?.readAhead);
@@ -200,7 +194,8 @@ export class ScriptDecoder implements Decoder {
       else this.end();
     }
     if (op === Op.PreDecode) return this.takeBatch(String(parseRequest(text)[0]));
-    if (sandbox.canWait && reader.wouldWait(op, sandbox.box, text)) this.reportStall();
+    // With so many edges ahead, a script that only asked how far the data reaches has margin enough.
+    if (sandbox.canWait && op !== Op.Available && reader.wouldWait(op, sandbox.box, text)) this.reportStall();
     return reader.operate(op, sandbox.box, text);
   }
 

@@ -1,7 +1,8 @@
+import { resolve } from 'node:path';
 import { decodeText } from '../capture/text/encoding.ts';
-import type { Values } from '../decode/decoder.ts';
-import { chosenFileKey, type DecoderModule } from '../decode/module.ts';
-import type { FileField } from '../model/form.ts';
+import { chosenFileKey, type DecoderModule, readModuleFile } from '../decode/module.ts';
+import { fieldsOf, type FileField, type Form, type Options } from '../model/form.ts';
+import { optionOf } from '../model/form-values.ts';
 import type { Calls } from './sandbox.ts';
 
 const MAX_OPEN_FILES = 64;
@@ -15,16 +16,30 @@ export interface OpenFile {
 
 export interface FileAccess {
   module: DecoderModule;
-  fields: readonly FileField[];
-  values: Values;
+  form: Form;
+  /** Whether the user has chosen a file in a field. */
+  isChosen(fieldId: string): unknown;
   /** By handle. The caller keeps this, since it belongs in a checkpoint. */
   open: (OpenFile | null)[];
   /** Undefined where nothing can be written, as in a form or a builder. */
   write?: (fieldId: string, bytes: Buffer, truncates: boolean) => void;
 }
 
+function fileFieldsOf(form: Form): FileField[] {
+  return fieldsOf(form).filter((field) => field.kind === 'file');
+}
+
+/** Reads the files that the user chose into the module, so that the script never meets a path. */
+export function attachChosenFiles({ files, folder }: DecoderModule, form: Form, options: Options): void {
+  for (const { id, mode } of fileFieldsOf(form)) {
+    const path = optionOf(options, id);
+    if (folder !== undefined && mode === 'load' && path && !files.has(chosenFileKey(id)))
+      files.set(chosenFileKey(id), readModuleFile(resolve(folder, path)));
+  }
+}
+
 /** The `file_system_*` calls. A script reaches the files that the user chose in its form, by field, and no others. */
-export function fileCalls({ module, fields, values, open, write }: FileAccess): Calls {
+export function fileCalls({ module, form, isChosen, open, write }: FileAccess): Calls {
   const contentOf = (handle: unknown): Uint8Array | undefined => {
     const file = open[Number(handle)];
     return file && !file.isWritable ? module.files.get(chosenFileKey(file.fieldId)) : undefined;
@@ -37,7 +52,7 @@ export function fileCalls({ module, fields, values, open, write }: FileAccess): 
 
   return {
     file_system_open(id, mode) {
-      const field = fields.find((candidate) => candidate.id === id && values.get(candidate.id));
+      const field = fileFieldsOf(form).find((candidate) => candidate.id === id && isChosen(candidate.id));
       const isWritable = mode === 'w' || mode === 'a';
       const isAllowed = isWritable ? field?.mode === 'save' && write : mode === 'r' && field?.mode === 'load';
       const handle = open.includes(null) ? open.indexOf(null) : open.length;

@@ -26,14 +26,10 @@ function exposing(file: string): string {
 }
 
 /** A kernel has no builder of its own, so its demo is wrapped in a script that has the same form. */
-function demoScript(name: string, { form }: KernelManifest): string {
-  const selectors = form.flatMap((field) => (field.kind === 'channel' ? [field] : []));
+function demoScript(name: string): string {
   return `import { buildDemo } from '../../../lib/sdk/script.ts';
     import { demo } from './demo.ts';
-    on_draw_gui_decoder = () => {
-      ScanaStudio.gui_import_from_kernel('${name}');
-      for (const { id, caption, rename } of ${JSON.stringify(selectors)}) ScanaStudio.gui_add_ch_selector(id, caption, rename);
-    };
+    on_draw_gui_decoder = () => ScanaStudio.gui_import_from_kernel('${name}');
     on_build_demo_signals = () => buildDemo(demo);`;
 }
 
@@ -58,6 +54,6 @@ export async function buildDecoders(): Promise<void> {
     const manifest = await readManifest(folder);
     writeFileSync(`${TARGET}/${name}.json`, JSON.stringify(manifest));
     await compileAssemblyScript(`${SOURCE}/${name}/kernel.as.ts`, `${TARGET}/${name}.wasm`);
-    await bundleScript(demoScript(name, manifest), folder, `${TARGET}/demos/${name}.js`);
+    await bundleScript(demoScript(name), folder, `${TARGET}/demos/${name}.js`);
   }
 }

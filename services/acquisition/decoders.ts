@@ -1,12 +1,12 @@
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import type { Bus } from '../../lib/bus/bus.ts';
 import { putModule } from '../../lib/bus/modules.ts';
-import { attachChosenFiles, configure } from '../../lib/decode/configure.ts';
+import { configure } from '../../lib/decode/configure.ts';
 import { loadModule } from '../../lib/decode/module.ts';
 import type { CaptureFormat } from '../../lib/model/block.ts';
 import { isModulePath, parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
 import type { DeviceSpec } from '../../lib/model/fleet.ts';
-import { fieldsOf, type Options } from '../../lib/model/form.ts';
+import { fieldsOf } from '../../lib/model/form.ts';
 import type { DecoderSetup } from '../../proto/generated/tapline/v1/devices.ts';
 import type { LoadedDecoder } from './sources/source.ts';
 
@@ -17,24 +17,20 @@ export function loadDecoders({
 }: Pick<DeviceSpec, 'decoders' | 'triggers' | 'folder'>): LoadedDecoder[] {
   return parseDecoderSpecs(decoders, triggers).map((spec) => ({
     spec,
-    module: loadModule(isModulePath(spec.name) ? resolve(folder, spec.name) : spec.name),
+    module: loadModule(spec.name, folder),
   }));
 }
 
 /** Checks a decoder against its source, and reads the files that its options choose. No path leaves this machine. */
-export async function prepareDecoder(
-  { spec, module }: LoadedDecoder,
-  format: CaptureFormat,
-  folder: string,
-): Promise<LoadedDecoder> {
-  const setup = await configure(spec, module, format);
-  const fileIds = fieldsOf(setup.form).flatMap(({ kind, id }) => (kind === 'file' && spec.options[id] ? [id] : []));
-  const withPaths = (change: (path: string) => string): Options => ({
-    ...spec.options,
-    ...Object.fromEntries(fileIds.map((id) => [id, change(spec.options[id])])),
-  });
-  attachChosenFiles(module, setup, { options: withPaths((path) => resolve(folder, path)) });
-  return { spec: { ...spec, name: basename(spec.name), options: withPaths((path) => basename(path)) }, module };
+export async function prepareDecoder({ spec, module }: LoadedDecoder, format: CaptureFormat): Promise<LoadedDecoder> {
+  const { form } = await configure(spec, module, format);
+  const files = fieldsOf(form).flatMap(({ kind, id }) =>
+    kind === 'file' && spec.options[id] ? [[id, basename(spec.options[id])]] : [],
+  );
+  return {
+    spec: { ...spec, name: basename(spec.name), options: { ...spec.options, ...Object.fromEntries(files) } },
+    module,
+  };
 }
 
 export async function uploadDecoders(

@@ -37,11 +37,7 @@ export class Feed {
     const loaded = loadDecoders(spec);
     const source = await openSource(spec, loaded);
     try {
-      return new Feed(
-        spec,
-        source,
-        await Promise.all(loaded.map((decoder) => prepareDecoder(decoder, source, spec.folder))),
-      );
+      return new Feed(spec, source, await Promise.all(loaded.map((decoder) => prepareDecoder(decoder, source))));
     } catch (error) {
       source.close();
       throw error;

@@ -28,21 +28,26 @@ export function openCsv(file: InputFile, options: OpenOptions): Capture {
   let lastDigit = Infinity;
   function* rows(): Generator<TimedRow> {
     const table = openRows();
-    let [previous, beforePrevious]: (TimedRow | undefined)[] = [];
-    while (table.next()) {
-      const parsed = parseTimeCell(table.timeCell, unit);
-      const isInOrder = parsed && parsed.femtoseconds >= (previous?.time ?? parsed.femtoseconds);
+    let previous: TimedRow | undefined;
+    let isRepeat = false;
+    try {
+      while (table.next()) {
+        const parsed = parseTimeCell(table.timeCell, unit);
+        if (!parsed) throw table.error(`${quote(table.timeCell)} is not a time`);
+        const { femtoseconds: time } = parsed;
+        if (previous && time < previous.time)
+          throw table.error(`the time ${table.timeCell} lies before the one above it`);
+        if (previous) yield previous;
+        lastDigit = Math.min(lastDigit, parsed.lastDigit);
+        isRepeat = table.low === previous?.low && table.high === previous.high;
+        previous = { time, low: table.low, high: table.high, isGap: table.isGap };
+      }
+    } catch (error) {
       if (previous) yield previous;
-      if (!parsed) throw table.error(`${quote(table.timeCell)} is not a time`);
-      if (!isInOrder) throw table.error(`the time ${table.timeCell} lies before the one above it`);
-      lastDigit = Math.min(lastDigit, parsed.lastDigit);
-      beforePrevious = previous;
-      previous = { time: parsed.femtoseconds, low: table.low, high: table.high, isGap: table.isGap };
+      throw error;
     }
-    if (!previous) return;
     // A last row that changes nothing marks the end.
-    const isEnd = previous.low === beforePrevious?.low && previous.high === beforePrevious.high;
-    yield { ...previous, isGap: previous.isGap || isEnd };
+    if (previous) yield { ...previous, isGap: previous.isGap || isRepeat };
   }
   const source = { path: file.path, channels, sampleRate: layout.sampleRate, rows, resolution: () => 10 ** lastDigit };
   return { ...openTimed(source, options), omitted };

@@ -39,8 +39,8 @@ test('of more than 64 signals, the named ones are kept', () => {
 });
 
 test.each([
-  ['#3', /line 9: the time #3 lies before/],
-  ['#25 1?', /line 9: "1\?" changes no declared signal/],
+  ['#3', /line 10: the time #3 lies before/],
+  ['#25 1?', /line 10: "1\?" changes no declared signal/],
 ])('%s is damage', (tail, message) => {
   const { changes, error } = read(CLEAN.replace('#30', tail));
   expect(changes.slice(0, 3).map(([sample]) => sample)).toEqual([0, 4, 10]);

@@ -44,6 +44,8 @@ function logger(level: string): (text: unknown, sample?: number) => void {
 }
 
 function log(level: string, text: unknown, sample = -1): void {
+  // What a sub-decoder logs is never shown.
+  if (setup.isPreDecoding) return void (mutedUntil = Infinity);
   const samplesPerLog = (setup.sampleRate ?? 1e6) / LOGS_PER_SECOND;
   logCredit = Math.min(LOG_BURST, logCredit + (position - creditedUntil) / samplesPerLog);
   creditedUntil = position;
