@@ -28,6 +28,10 @@ test.each([
   ['times before a trigger', CLEAN.replace(/0\.\d+/g, (time) => (time - 1e-5).toFixed(9))],
   ['ISO 8601 times', CLEAN.replace(/^0(\.\d+)/gm, '2026-03-01T10:00:00$1+01:00')],
   ['times with units', CLEAN.replaceAll(',', ';').replace(/0\.\d+/g, (time) => `${(time * 1e6).toFixed(3)} us`)],
+  ['a row of units', CLEAN.replace('\n', '\ns,-,-\n')],
+  ['a column of notes', CLEAN.replace('\n', ',Note\n').replace(/[01]$/gm, '$&,ok')],
+  ['a column of volts', CLEAN.replace('\n', ',Volts\n').replace(/[01]$/gm, '$&,3.3$&')],
+  ['a time with a foreign heading, last', CLEAN.replace('Time [s]', 'Zeit').replace(/^([^,]+),(.*)$/gm, '$2,$1')],
   ['a unit in the heading', CLEAN.replace('[s]', '[ns]').replace(/0\.0*(\d+)/g, '$1')],
 ])('%s', (_, content) => expect(read(content)).toMatchObject(EXPECTED));
 
@@ -68,6 +72,9 @@ test.each([
 });
 
 test.each([
+  [CLEAN.replace('0.000000000', 'n/a'), /line 2: "n\/a" is not a time/],
+  [CLEAN.replace('0.000000000', '#VALUE!'), /line 2: "#VALUE!" is not a time/],
+  ['Clock,A\n10:00:01,0\n10:00:02,1\n', /column Clock holds neither levels nor times/],
   ['Time,A\n0,0\n5,1\n', /does not say what its column "Time" counts/],
   ['Time [s],V\n0.1,3.31\n0.2,0.02\n', /analog values/],
   ['Time[s], A, Time[s], B\n0.0, 0, 0.0, 1\n', /time column for each channel/],

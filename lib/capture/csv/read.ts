@@ -1,6 +1,6 @@
 import type { Block } from '../../model/block.ts';
 import { BlockBuilder } from '../../model/block-builder.ts';
-import { TaplineError } from '../../model/errors.ts';
+import { listOf, TaplineError } from '../../model/errors.ts';
 import type { Capture, OpenOptions } from '../capture.ts';
 import type { InputFile } from '../input-file.ts';
 import { quote } from '../text/lines.ts';
@@ -13,6 +13,8 @@ import { headingUnit, isSampleHeading, parseTimeCell } from './time-column.ts';
 /** Opens the CSV of Saleae Logic 1 and 2, ScanaStudio or sigrok, also after a spreadsheet has saved it again. */
 export function openCsv(file: InputFile, options: OpenOptions): Capture {
   const layout = readLayout(file);
+  if (layout.ignored.length > 0)
+    options.warn(`${file.path}: these columns hold no levels, and are left out: ${listOf(layout.ignored)}.`);
   const names = layout.isPackedHex ? packedNames(file, layout) : layout.names;
   const { channels, omitted, channelOf } = chooseSignals(names, options);
   const openRows = (): Rows => new Rows(file, layout, channelOf);

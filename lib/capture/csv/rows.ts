@@ -46,8 +46,9 @@ export class Rows {
   }
 
   private parse(cells: string[]): void {
-    const { columns, isPackedHex, time, names } = this.layout;
-    if (cells.length !== this.width) throw this.error(`it has ${cells.length} values where ${this.width} belong`);
+    const { columns, isPackedHex, time, names, width } = this.layout;
+    if (cells.length < this.width || cells.length > width)
+      throw this.error(`it has ${cells.length} values where ${width} belong`);
     if (time) this.timeCell = cells[time.column];
     [this.low, this.high, this.isGap] = [0, 0, false];
     if (isPackedHex) return this.parseHex(cells[columns[0]]);

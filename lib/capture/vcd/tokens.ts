@@ -20,7 +20,7 @@ export class Tokens {
     while (this.taken === this.words.length) {
       const line = this.lines.next();
       if (line === undefined) return undefined;
-      this.words = line.match(/\S+/g) ?? [];
+      this.words = line.match(/[^\s\0]+/g) ?? [];
       this.taken = 0;
     }
     return this.words[this.taken++];

@@ -1,3 +1,4 @@
+import { decodeText } from '../../capture/text/encoding.ts';
 import { messageOf, TaplineError } from '../../model/errors.ts';
 import type { Field } from '../../model/form.ts';
 import type { KernelManifest, KernelOutput } from '../../sdk/manifest.ts';
@@ -16,7 +17,7 @@ const isTextList = (value: unknown): value is string[] =>
 /** Reads a kernel's manifest, which may be a user's. */
 export function parseManifest(name: string, bytes: Uint8Array): KernelManifest {
   try {
-    const manifest = JSON.parse(new TextDecoder().decode(bytes)) as KernelManifest;
+    const manifest = JSON.parse(decodeText(bytes)) as KernelManifest;
     expect(manifest?.version === 1, '"version" must be 1');
     expect(Array.isArray(manifest.form) && Array.isArray(manifest.outputs), '"form" and "outputs" must be lists');
     manifest.form.forEach(checkField);

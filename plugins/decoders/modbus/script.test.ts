@@ -31,9 +31,9 @@ decoderProperties(
   20,
 );
 
-test('splits frames that follow each other with no silence, and marks a wrong CRC', async () => {
+test('splits frames that follow each other with no silence, marks a wrong CRC, and drops a frame that the end cuts off', async () => {
   const request = [0x11, 0x03, 0x00, 0x6b, 0x00, 0x03, 0x76, 0x87];
-  const signal = onLine([[...request, ...modbusFrame(0x11, 3, [2, 0, 9])], request.with(3, 0x6c)]);
+  const signal = onLine([[...request, ...modbusFrame(0x11, 3, [2, 0, 9])], request.with(3, 0x6c), request.slice(0, 6)]);
   expect(fieldsOf(await decode(DECODER, signal), 'frame')).toMatchObject([
     { unit: 0x11, function: 3, data: [0, 0x6b, 0, 3], crc_ok: true },
     { data: [2, 0, 9], crc_ok: true },

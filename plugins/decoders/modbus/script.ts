@@ -40,7 +40,7 @@ export function on_decode_signals(): void {
   for (const record of ScanaStudio.kernel_records('uart')) {
     const burst = bursts[record.fields!.line as string];
     if (record.type === 'data') burst.push(record);
-    else if (record.type === 'message') splitBurst(burst.splice(0));
+    else if (record.type === 'message') splitBurst(burst.splice(0), record.fields!.cut_off === true);
   }
 }
 
@@ -48,7 +48,7 @@ const valuesOf = (characters: KernelRecord[]): number[] =>
   characters.map(({ fields }) => (fields!.value as number) & 0xff);
 
 /** Devices answer sooner than the standard allows, so a burst is split wherever a checksum ends a frame. */
-function splitBurst(characters: KernelRecord[]): void {
+function splitBurst(characters: KernelRecord[], isCutOff: boolean): void {
   while (characters.length > 0) {
     const bytes = valuesOf(characters);
     const ends: number[] = [];
@@ -60,6 +60,7 @@ function splitBurst(characters: KernelRecord[]): void {
     const length =
       ends.filter((end) => usualLengths(bytes).includes(end)).pop() ??
       (ends.includes(bytes.length) ? bytes.length : ends[0]);
+    if (length === undefined && isCutOff) return;
     report(characters.splice(0, length ?? bytes.length));
   }
 }

@@ -131,7 +131,7 @@ class Receiver {
     this.awaitStart();
   }
 
-  closePacket(): void {
+  closePacket(isCutOff: bool = false): void {
     if (this.wordCount == 0) return;
     begin(Output.Message, this.line, this.packetStart, this.packetEnd, this.packetStatus);
     put(this.line);
@@ -140,6 +140,7 @@ class Receiver {
       put(this.wordCount);
       for (let index = 0; index < this.wordCount; index++) put(this.words[index]);
     }
+    put(isCutOff ? 1 : NaN);
     commit();
     this.wordCount = 0;
     this.packetStatus = OK;
@@ -186,7 +187,7 @@ export function push(count: i32, known: f64): void {
 }
 
 export function finish(): void {
-  rx.closePacket();
-  tx.closePacket();
+  rx.closePacket(true);
+  tx.closePacket(true);
   flush();
 }

@@ -44,7 +44,7 @@ export const manifest: KernelManifest = {
     {
       kind: 'packet',
       type: 'message',
-      fields: [line, { name: 'data', type: 'list' }, { name: 'text', type: 'text' }],
+      fields: [line, { name: 'data', type: 'list' }, { name: 'text', type: 'text' }, { name: 'cut_off', type: 'flag' }],
       text: ['{line}: {data:readable}'],
     },
   ],
