@@ -16,6 +16,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   new: ['Write a working plugin with a test', () => import('./commands/new.ts')],
   up: ['Start and supervise the whole stack', () => import('./commands/up.ts')],
   service: ['Run one service', () => import('./commands/service.ts')],
+  scan: ['List attached analyzers', () => import('./commands/scan.ts')],
   acquire: ['Feed one device into the stack', () => import('./commands/acquire.ts')],
   query: ['Print stored records', () => import('./commands/query.ts')],
   download: ['Save a file that a running script has written', () => import('./commands/download.ts')],

@@ -1,35 +1,42 @@
-import { connectBus } from '../../lib/bus/bus.ts';
+import { connectBus, waitForBus } from '../../lib/bus/bus.ts';
 import { MAX_CHANNELS } from '../../lib/model/block.ts';
 import { currentDecoders } from '../../lib/model/devices.ts';
 import { TaplineError } from '../../lib/model/errors.ts';
 import { parseSpeed } from '../../lib/model/fleet.ts';
 import { sendLogsTo } from '../../lib/service/log.ts';
-import { Feed } from '../../services/acquisition/feed.ts';
+import { DeviceHost } from '../../services/acquisition/host.ts';
+import { openDriver } from '../../services/acquisition/open-driver.ts';
 import { untilStored } from '../../services/acquisition/until-stored.ts';
-import { CAPTURE_FLAGS, DECODER_FLAGS, sampleRateOf } from '../capture-flags.ts';
+import { DECODER_FLAGS, sampleRateOf } from '../capture-flags.ts';
 import type { Arguments, Command } from '../command.ts';
 import { warn } from '../output/terminal.ts';
 import { Gateway, STACK_FLAGS, STACK_VARIABLES } from '../stack/gateway.ts';
+import { HOST_FLAGS, hostOptionsOf } from '../stack/host-flags.ts';
 import { stopSignal } from '../stack/signals.ts';
 
 export const command: Command = {
   operands: ['DEVICE'],
   flags: {
-    source: { value: 'SOURCE', help: 'file:PATH, or sim[:DECODER]' },
+    source: {
+      value: 'SOURCE',
+      help: 'file:PATH, stdin, sim, fx2lafw[:PORT], sump:PORT, sigrok:DRIVER, scpi:HOST or hardware:PLUGIN',
+    },
     ...DECODER_FLAGS,
     speed: { value: 'FACTOR|max', help: 'How fast to replay a file (1)' },
     wait: { help: 'Exit only when the records are stored' },
-    'sample-rate': CAPTURE_FLAGS['sample-rate'],
-    channels: CAPTURE_FLAGS.channels,
+    'sample-rate': { value: 'HZ', help: 'The sample rate, such as 24M' },
+    channels: { value: 'N', help: 'How many channels to capture (8)' },
+    ...HOST_FLAGS,
     ...STACK_FLAGS,
     nats: { value: 'URL', help: 'The bus, in place of --data' },
   },
-  fromEnvironment: [...STACK_VARIABLES, 'nats'],
+  fromEnvironment: [...STACK_VARIABLES, ...Object.keys(HOST_FLAGS), 'nats'],
   examples: ['bench --source file:sensor.sr -P sht3x --speed max --wait', 'trial --source sim -P uart:baudrate=9600'],
 
   async run(given) {
     sendLogsTo((_, message) => warn(message));
-    const feed = await Feed.open({
+    const { plugins, spool } = hostOptionsOf(given);
+    const spec = {
       name: given.operands[0],
       source: given.required('source', 'file:capture.sr'),
       sampleRate: sampleRateOf(given),
@@ -38,19 +45,27 @@ export const command: Command = {
       decoders: given.all('decoder'),
       triggers: given.all('trigger'),
       folder: '.',
-    });
-    const bus = await connectBus(await busAddress(given), 'tapline acquire');
-    const signal = stopSignal();
-    const { device, lastBlock, failure } = await feed.run(bus, { signal });
-    if (currentDecoders(device).size === 0)
+    };
+    const driver = await openDriver(spec, plugins);
+    const [address, signal] = [await busAddress(given), stopSignal()];
+    // A live source with a bus of its own naming starts anyway, and spools.
+    const bus =
+      driver.isLive && given.text('nats')
+        ? waitForBus(address, 'tapline acquire', signal)
+        : Promise.resolve(await connectBus(address, 'tapline acquire'));
+    const { device, lastSequence, failure } = await new DeviceHost(spec, driver, { bus, signal, spool }).run();
+    if (device?.channels.length && currentDecoders(device).size === 0 && !failure)
       warn(`${device.name} has no decoder, so it gave no records. Add one with -P.`);
-    const failures = given.isSet('wait') && lastBlock > 0 ? await untilStored(bus, device, lastBlock, signal) : [];
-    await bus.nats.close();
+    const failures =
+      given.isSet('wait') && device && lastSequence > 0
+        ? await untilStored(await bus, device, lastSequence, signal)
+        : [];
     for (const message of failures) warn(message);
     if (failure) throw failure;
-    if (signal.aborted && !feed.source.isEndless)
+    if (signal.aborted && !driver.isLive)
       throw new TaplineError('Stopped early. What was sent so far is decoded and stored.');
-    if (failures.length > 0) process.exitCode = 1;
+    // A plugin may have left something open.
+    process.exit(failures.length > 0 ? 1 : 0);
   },
 };
 

@@ -11,12 +11,16 @@ const SDK = join(packageRoot, 'lib', 'sdk');
 /** For each kind of plugin, the type declarations that go with it, and a command to try it with. */
 const KINDS: Record<string, { types: string; trial(name: string): string }> = {
   decoder: { types: 'scanastudio.d.ts', trial: (name) => `tapline acquire trial --source sim -P ./${name}/${name}.js` },
+  hardware: {
+    types: 'hardware.d.ts',
+    trial: (name) => `tapline acquire ${name} --source hardware:./${name}/${name}.mjs`,
+  },
 };
 
 export const command: Command = {
   operands: [Object.keys(KINDS).join('|'), 'NAME'],
   flags: {},
-  examples: ['decoder lm75'],
+  examples: ['decoder lm75', 'hardware oven'],
 
   run({ operands: [kind, name] }) {
     if (!Object.hasOwn(KINDS, kind))

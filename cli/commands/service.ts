@@ -1,11 +1,12 @@
 import { join } from 'node:path';
-import { connectBus } from '../../lib/bus/bus.ts';
+import { type Bus, connectBus, waitForBus } from '../../lib/bus/bus.ts';
 import { listOf, messageOf, UsageError } from '../../lib/model/errors.ts';
 import { log, type Report, sendLogsTo } from '../../lib/service/log.ts';
 import type { ServiceContext } from '../../lib/service/service.ts';
 import type { Arguments, Command, Flag } from '../command.ts';
 import { DATA_FLAG, dataFolderOf, DEFAULT_PORT } from '../stack/data-folder.ts';
 import { loadFleet } from '../stack/fleet.ts';
+import { HOST_FLAGS, hostOptionsOf } from '../stack/host-flags.ts';
 import { stopSignal } from '../stack/signals.ts';
 
 /** A service that cannot stop cleanly in this time, as when the bus is gone, just exits. Nothing is lost by that. */
@@ -14,10 +15,6 @@ const STOP_MS = 4000;
 const rpcOf = (given: Arguments): { rpcHost: string } => ({ rpcHost: given.text('rpc-host') ?? '127.0.0.1' });
 
 const SERVICES: Record<string, (context: ServiceContext, given: Arguments) => Promise<void>> = {
-  acquisition: async (context, given) =>
-    (await import('../../services/acquisition/main.ts')).runAcquisition(context, {
-      fleet: await loadFleet(given.text('fleet'), given.isSet('demo')),
-    }),
   decoder: async (context) => (await import('../../services/decoder/main.ts')).runDecoder(context, {}),
   history: async (context, given) =>
     (await import('../../services/history/main.ts')).runHistory(context, {
@@ -35,6 +32,8 @@ const SERVICES: Record<string, (context: ServiceContext, given: Arguments) => Pr
     }),
 };
 
+const NAMES = ['acquisition', ...Object.keys(SERVICES)];
+
 const flags: Record<string, Flag> = {
   nats: { value: 'URL', help: 'The bus, as nats://TOKEN@HOST:4222' },
   data: DATA_FLAG,
@@ -43,6 +42,7 @@ const flags: Record<string, Flag> = {
   port: { value: 'N', help: `ui-gateway: the HTTP port (${DEFAULT_PORT})` },
   token: { value: 'TOKEN', help: 'ui-gateway: what acquire --url must show' },
   fleet: { value: 'FLEET.yaml', help: 'acquisition: the devices to feed' },
+  ...HOST_FLAGS,
   demo: { help: 'acquisition: also feed the simulated demo devices' },
 };
 
@@ -54,8 +54,7 @@ export const command: Command = {
 
   async run(given) {
     const [name] = given.operands;
-    if (!Object.hasOwn(SERVICES, name))
-      throw new UsageError(`There is no service "${name}". Choose from: ${listOf(Object.keys(SERVICES))}.`);
+    if (!NAMES.includes(name)) throw new UsageError(`There is no service "${name}". Choose from: ${listOf(NAMES)}.`);
     const nats = given.required('nats', 'nats://127.0.0.1:4222');
     const signal = stopSignal();
     signal.addEventListener('abort', () => setTimeout(() => process.exit(0), STOP_MS));
@@ -65,12 +64,13 @@ export const command: Command = {
     const ready = (url?: string): void =>
       isSupervised ? void report({ ready: true, url }) : log('info', `${name} is ready${url ? ` at ${url}` : ''}`);
     try {
-      const bus = await connectBus(nats, `tapline ${name}`);
-      void bus.nats.closed().then((error) => {
-        log('error', `The bus closed the connection: ${messageOf(error)}`);
-        process.exit(1);
-      });
-      await SERVICES[name]({ bus, signal, ready }, given);
+      const reach = (connecting: Promise<Bus>): Promise<Bus> =>
+        connecting.then((bus) => (void bus.nats.closed().then(onClosed), bus));
+      if (name === 'acquisition') {
+        const { runAcquisition } = await import('../../services/acquisition/main.ts');
+        const options = { fleet: await loadFleet(given.text('fleet'), given.isSet('demo')), ...hostOptionsOf(given) };
+        await runAcquisition({ bus: reach(waitForBus(nats, `tapline ${name}`, signal)), signal, ready }, options);
+      } else await SERVICES[name]({ bus: await reach(connectBus(nats, `tapline ${name}`)), signal, ready }, given);
     } catch (error) {
       if (!isSupervised) throw error;
       await report({ failed: messageOf(error) });
@@ -79,3 +79,8 @@ export const command: Command = {
     process.exit(0);
   },
 };
+
+function onClosed(error: unknown): never {
+  log('error', `The bus closed the connection: ${messageOf(error)}`);
+  process.exit(1);
+}

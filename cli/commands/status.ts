@@ -24,11 +24,13 @@ export const command: Command = {
     printLine('');
     if (devices.length === 0) return printLine('No devices yet. Add one with tapline acquire.');
     printTable([
-      ['Device', 'State', 'Rate', 'Source'],
-      ...devices.map(({ name, state, sample_rate, source }) => [
+      ['Device', 'State', 'Rate', 'Edges/s', 'Last seen', 'Spool', 'Source'],
+      ...devices.map(({ name, state, sample_rate, edges_per_second, last_seen = '', spool_bytes, source }) => [
         name,
         state,
-        formatQuantity(sample_rate, 'Hz'),
+        ...(sample_rate ? [formatQuantity(sample_rate, 'Hz'), edges_per_second] : ['', '']),
+        last_seen.replace(/\.\d+/, ''),
+        formatQuantity(spool_bytes, 'B', 3),
         source,
       ]),
     ]);

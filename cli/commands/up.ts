@@ -3,9 +3,10 @@ import { accessSync, constants, mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileError, messageOf, TaplineError } from '../../lib/model/errors.ts';
+import { tryLock } from '../../lib/service/lock.ts';
 import { untilAborted } from '../../lib/service/service.ts';
 import { packageRoot } from '../../lib/wasm/assets.ts';
-import type { Arguments, Command, Flag } from '../command.ts';
+import { type Arguments, type Command, environmentName, type Flag } from '../command.ts';
 import { printLine, warn } from '../output/terminal.ts';
 import {
   DATA_FLAG,
@@ -17,8 +18,8 @@ import {
   writeStackFile,
 } from '../stack/data-folder.ts';
 import { loadFleet } from '../stack/fleet.ts';
+import { HOST_FLAGS, hostOptionsOf } from '../stack/host-flags.ts';
 import { stopSignal } from '../stack/signals.ts';
-import { tryLock } from '../supervisor/lock.ts';
 import { findNatsServer } from '../supervisor/nats-binary.ts';
 import { launchNats } from '../supervisor/nats-server.ts';
 import { launchNode, Supervisor } from '../supervisor/supervisor.ts';
@@ -31,6 +32,7 @@ const flags: Record<string, Flag> = {
   nats: { value: 'URL', help: 'A NATS server or cluster, in place of starting one' },
   'nats-server': { value: 'PATH', help: 'The nats-server program to start' },
   clickhouse: { value: 'URL', help: 'A ClickHouse server, in place of the embedded one' },
+  ...HOST_FLAGS,
 };
 
 export const command: Command = {
@@ -41,6 +43,7 @@ export const command: Command = {
 
   async run(given) {
     const plan = planOf(given);
+    hostOptionsOf(given);
     await loadFleet(plan.fleet, plan.isDemo);
     await claimFolder(plan.folder);
     const stopped = untilAborted(stopSignal());
@@ -105,7 +108,7 @@ async function startAll(supervisor: Supervisor, plan: Plan, given: Arguments): P
     given.text('nats') ? '' : findNatsServer(given.text('nats-server')),
     supervisor.startReaper(plan.folder),
   ]);
-  const nats = given.text('nats') ?? (await supervisor.start('nats', launchNats(binary, plan.folder)))!;
+  const nats = given.text('nats') ?? (await supervisor.start('nats', await launchNats(binary, plan.folder)))!;
   const token = process.env.TAPLINE_TOKEN || randomBytes(24).toString('hex');
   let { port } = plan;
   // Through the environment, since every user can read a command line.
@@ -118,6 +121,7 @@ async function startAll(supervisor: Supervisor, plan: Plan, given: Arguments): P
     TAPLINE_CLICKHOUSE: given.text('clickhouse'),
     TAPLINE_FLEET: plan.fleet,
     TAPLINE_DEMO: String(plan.isDemo),
+    ...Object.fromEntries(Object.keys(HOST_FLAGS).map((flag) => [environmentName(flag), given.text(flag)])),
   });
   const start = (name: string): Promise<string | undefined> =>
     supervisor.start(name, launchNode(join(packageRoot, 'cli', 'tapline.cjs'), ['service', name], environment));

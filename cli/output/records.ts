@@ -8,6 +8,7 @@ import {
   RECORD_KINDS,
   type StoredRecord,
 } from '../../lib/model/records.ts';
+import { formatQuantity } from '../../lib/model/units.ts';
 import type { Arguments, Flag } from '../command.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { Stencils } from './stencils.ts';
@@ -74,6 +75,11 @@ function labelOf(record: DecodedRecord): string {
       return record.title ? `${record.title}: ${record.text[0]}` : record.text[0];
     case 'point':
       return record.title;
+    case 'vector': {
+      const { title, values, unit, axis } = record;
+      const peak = values.reduce((highest, value, index) => (value > values[highest] ? index : highest), 0);
+      return `${title}: ${values.length} values, the highest ${values[peak]} ${unit} at ${formatQuantity(axis.start + peak * axis.step, axis.unit, 6)}`;
+    }
     case 'byte':
       return `0x${record.value.toString(16).toUpperCase().padStart(2, '0')}`;
     case 'gap':
@@ -105,7 +111,8 @@ function csvRow(record: DecodedRecord): string {
     fields,
   } = record as Partial<Omit<Item, 'kind'> & Omit<Point, 'kind'>>;
   const start = positionOf(record);
-  const fieldsCell = fields ? textCell(JSON.stringify(fields)) : '';
+  const details = record.kind === 'vector' ? { axis: record.axis, values: record.values } : fields;
+  const fieldsCell = details ? textCell(JSON.stringify(details)) : '';
   return [
     record.kind,
     textCell(record.decoder),

@@ -1,7 +1,7 @@
 // A small process that outlives `tapline up` just long enough to end its children, since a process that gets SIGKILL
 // cannot. It holds a lock meanwhile, so that the next `up` waits until they are gone.
 import { setTimeout } from 'node:timers/promises';
-import { tryLock } from './lock.ts';
+import { tryLock } from '../../lib/service/lock.ts';
 
 const GRACE_MS = 1000;
 let pids: number[] = [];

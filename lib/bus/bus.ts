@@ -10,6 +10,8 @@ import { type KV, Kvm } from '@nats-io/kv';
 import { type ObjectStore, Objm } from '@nats-io/obj';
 import { connect, nanos, type NatsConnection, type NodeConnectionOptions } from '@nats-io/transport-node';
 import { messageOf, TaplineError, UnavailableError, UsageError } from '../model/errors.ts';
+import { log } from '../service/log.ts';
+import { Backoff } from '../service/waiting.ts';
 import { blocksSubject, BUCKETS, recordsSubject, SETTINGS_SUBJECT, STREAMS } from './subjects.ts';
 
 /** The version of every message that this build writes, and the highest that it reads. */
@@ -27,7 +29,8 @@ export interface Bus {
   state: KV;
   modules: ObjectStore;
   checkpoints: ObjectStore;
-  events: EventEmitter<{ reconnect: [] }>;
+  events: EventEmitter<{ reconnect: []; disconnect: [] }>;
+  isConnected(): boolean;
 }
 
 /** True if a compare-and-set lost. */
@@ -78,6 +81,19 @@ export async function connectBus(urls: string, name: string): Promise<Bus> {
   }
 }
 
+/** Like `connectBus`, but waits for a server that is away. It never resolves if the signal aborts first. */
+export async function waitForBus(urls: string, name: string, signal: AbortSignal): Promise<Bus> {
+  for (const backoff = new Backoff(); !signal.aborted; await backoff.wait(signal)) {
+    try {
+      return await connectBus(urls, name);
+    } catch (error) {
+      if (!(error instanceof UnavailableError) || /authorization/i.test(error.message)) throw error;
+      log('warning', `${error.message} Still trying; data is spooled meanwhile.`);
+    }
+  }
+  return new Promise(() => {});
+}
+
 function parseUrls(urls: string): NodeConnectionOptions {
   const parsed = urls.split(',').map((text) => URL.parse(text.includes('://') ? text.trim() : `nats://${text.trim()}`));
   if (!parsed.every((url): url is URL => /^(nats|tls):$/.test(url?.protocol ?? '') && url!.host !== '')) {
@@ -111,10 +127,15 @@ async function openBus(nats: NatsConnection): Promise<Bus> {
   ]);
   const events: Bus['events'] = new EventEmitter();
   events.setMaxListeners(0);
+  let isConnected = true;
   void (async (): Promise<void> => {
-    for await (const { type } of nats.status()) if (type === 'reconnect') events.emit('reconnect');
+    for await (const { type } of nats.status()) {
+      if (type !== 'reconnect' && type !== 'disconnect') continue;
+      isConnected = type === 'reconnect';
+      events.emit(type);
+    }
   })();
-  return { nats, streams, manager, presence, state, modules, checkpoints, events };
+  return { nats, streams, manager, presence, state, modules, checkpoints, events, isConnected: () => isConnected };
 }
 
 export async function lastSequence({ manager }: Bus, stream: string): Promise<number> {

@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { nuid } from '@nats-io/transport-node';
 import { Presence } from '../../proto/generated/tapline/v1/cluster.ts';
 import { codeOf } from '../model/errors.ts';
-import { Bell, sleep } from '../service/waiting.ts';
+import { Bell, keepTrying, sleep } from '../service/waiting.ts';
 import { type Bus, FORMAT_VERSION, isConflict, LEASE_MS } from './bus.ts';
 import { readStream } from './read-stream.ts';
 import { BUCKETS } from './subjects.ts';
@@ -62,8 +62,14 @@ export class Lease {
     return holder;
   }
 
+  /** Like `take`, but waits for a bus that is away. */
+  takeOnceReachable(signal: AbortSignal, onLost?: (holder: Presence) => void): Promise<Presence | undefined> {
+    return keepTrying('take a lease', signal, () => this.take(onLost));
+  }
+
   async release(): Promise<void> {
     this.stopping.abort();
+    if (!this.bus.isConnected()) return;
     await this.renewing;
     if (this.revision > 0) await this.bus.presence.delete(this.key, { previousSeq: this.revision }).catch(() => {});
   }

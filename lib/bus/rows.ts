@@ -26,6 +26,7 @@ export function toRow(record: DecodedRecord, timeUs: number): Row {
     title: '',
     unit: '',
     style: '',
+    values: [],
   };
   switch (record.kind) {
     case 'item':
@@ -40,6 +41,10 @@ export function toRow(record: DecodedRecord, timeUs: number): Row {
     case 'point': {
       const { vac, title, unit, value, color, size } = record;
       return Object.assign(row, { channel: vac, title, unit, value, style: styleOf({ color, size }) });
+    }
+    case 'vector': {
+      const { vac, title, unit, values, axis, color, size } = record;
+      return Object.assign(row, { channel: vac, title, unit, values, style: styleOf({ axis, color, size }) });
     }
     case 'byte':
       return Object.assign(row, { channel: record.channel, value: record.value });
@@ -64,10 +69,12 @@ export function fromRow(
   return Object.assign(record, { device, capture, time: formatTime(row.timeUs) }) as unknown as StoredRecord;
 }
 
-function bodyOf({ kind, type, channel, start, end, text, value, title, unit }: Row): object {
+function bodyOf({ kind, type, channel, start, end, text, value, values, title, unit }: Row): object {
   switch (kind) {
     case 'point':
       return { vac: channel, title, unit, sample: start, value };
+    case 'vector':
+      return { vac: channel, title, unit, sample: start, values };
     case 'byte':
       return { channel, start, end, value };
     case 'log':

@@ -6,10 +6,13 @@ export const BUCKETS = {
   state: 'tapline-state',
   modules: 'tapline-modules',
   checkpoints: 'tapline-checkpoints',
+  snapshots: 'tapline-snapshots',
 };
 
 export const SETTINGS_SUBJECT = 'tapline.settings';
+export const FLEET_SUBJECT = 'tapline.fleet.declare';
 export const HISTORY_KEY = 'history';
+export const LOGGED_SETTINGS_KEY = 'logged-settings';
 
 /** Left out, a name matches all. */
 function token(what: string, name: string | undefined): string {
@@ -24,9 +27,9 @@ export function recordsSubject(device?: string, decoder?: string): string {
   return `tapline.records.${token('device', device)}.${token('decoder', decoder)}`;
 }
 
-/** Where a device's host asks the settings service. */
-export function declareSubject(device?: string): string {
-  return `tapline.device.${token('device', device)}.declare`;
+/** A device's host asks the settings service on `declare` and `report`, and is asked on `control`. */
+export function deviceSubject(purpose: 'declare' | 'report' | 'control', device?: string): string {
+  return `tapline.device.${token('device', device)}.${purpose}`;
 }
 
 export function jobKey(device: string, decoder: string): string {

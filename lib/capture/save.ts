@@ -1,29 +1,16 @@
-import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Block, CaptureFormat } from '../model/block.ts';
-import { codeOf, fileError, UsageError } from '../model/errors.ts';
+import { UsageError } from '../model/errors.ts';
 import { writeCsv } from './csv/write.ts';
 import { writeSr } from './sr/write.ts';
 import { writeVcd } from './vcd/write.ts';
+import { writeWholeFile } from './whole-file.ts';
 
 type Format = CaptureFormat & { samples: number };
 
-/** Writes a capture in the format of the path's extension. The file appears whole or not at all. */
+/** Writes a capture in the format of the path's extension. */
 export function saveCapture(path: string, format: Format, blocks: Iterable<Block>): void {
-  const parts = encode(path, format, blocks);
-  const temporary = `${path}.${process.pid}.partial`;
-  try {
-    const descriptor = openSync(temporary, 'w');
-    try {
-      for (const part of parts) writeFileSync(descriptor, part);
-    } finally {
-      closeSync(descriptor);
-    }
-    renameSync(temporary, path);
-  } catch (error) {
-    rmSync(temporary, { force: true });
-    throw codeOf(error) ? fileError('write', path, error) : error;
-  }
+  writeWholeFile(path, encode(path, format, blocks));
 }
 
 function encode(path: string, format: Format, blocks: Iterable<Block>): Iterable<Uint8Array | string> {

@@ -9,11 +9,10 @@ const DECODERS: Record<string, string[]> = {
   boiler: ['ds18b20'],
 };
 
-/** Simulated analyzers, for `--demo`. */
-export const DEMO_DEVICES: DeviceSpec[] = Object.entries(DECODERS).map(([name, decoders]) => ({
-  name,
-  source: 'sim',
-  decoders,
-  triggers: [],
-  folder: '.',
-}));
+const INSTRUMENTS = { 'bench-supply': 'hardware:power-supply', 'rf-monitor': 'scpi:emulated' };
+
+/** Simulated analyzers and instruments, for `--demo`. */
+export const DEMO_DEVICES: DeviceSpec[] = [
+  ...Object.entries(DECODERS).map(([name, decoders]) => ({ name, source: 'sim', decoders })),
+  ...Object.entries(INSTRUMENTS).map(([name, source]) => ({ name, source, decoders: [] })),
+].map((device) => ({ ...device, triggers: [], folder: '.' }));

@@ -1,5 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import type { Setting } from '../../proto/generated/tapline/v1/settings.ts';
+import { declareLink, declareSetting, pathsOf } from '../model/declarations.ts';
+import { UsageError } from '../model/errors.ts';
+import { isNumeric } from '../model/setting-values.ts';
+import type { LinkDeclaration, SettingDeclaration } from '../sdk/hardware.d.ts';
 import { parseDecoderSpecs } from '../model/decoder-spec.ts';
 import { type DeviceSpec, type Fleet, parseRate, parseSpeed } from '../model/fleet.ts';
 import { checkName } from '../model/names.ts';
@@ -13,12 +18,19 @@ interface DeviceEntry {
   speed?: number | string;
   decoders?: string[];
   triggers?: string[];
+  settings?: Record<string, unknown>;
+}
+
+interface Content {
+  devices?: Record<string, DeviceEntry>;
+  settings?: Record<string, SettingDeclaration>;
+  links?: LinkDeclaration[];
 }
 
 /** Reads a `fleet.yaml`. A mistake is reported with its line. */
 export function readFleet(path: string): Fleet {
   const schema = JSON.parse(readFileSync(join(packageRoot, 'docs', 'fleet.schema.json'), 'utf8'));
-  const file = new YamlFile<{ devices?: Record<string, DeviceEntry> }>(path, schema);
+  const file = new YamlFile<Content>(path, schema);
   const devices = Object.entries(file.content.devices ?? {}).map(([name, entry]): DeviceSpec => {
     const { source, channels, decoders = [], triggers = [] } = entry;
     const parsed = (key: 'sample_rate' | 'speed', parse: typeof parseRate): number | undefined =>
@@ -37,9 +49,38 @@ export function readFleet(path: string): Fleet {
       speed: parsed('speed', parseSpeed),
       decoders,
       triggers,
+      settings: entry.settings,
       folder: resolve(dirname(path)),
       where,
     };
   });
-  return { devices };
+  return { devices, declared: readDeclarations(file) };
+}
+
+function readDeclarations(file: YamlFile<Content>): Fleet['declared'] {
+  const ownPath = (setting: Setting): Setting => {
+    if (!/^(app|mm\/[^/]+)\/[^/]+$/.test(setting.path))
+      throw new UsageError(`${setting.path} must be app/NAME or mm/MEASUREMENT/NAME.`);
+    return setting;
+  };
+  const settings = Object.entries(file.content.settings ?? {}).map(([path, entry]) =>
+    file.at(['settings', path], () => ownPath(declareSetting(path, entry))),
+  );
+  const links = (file.content.links ?? []).map((entry, index) =>
+    file.at(['links', index], () => {
+      const declared = declareLink(entry);
+      settings.push(...declared.settings.map(ownPath));
+      return declared.link;
+    }),
+  );
+  // The settings of devices and decoders are known only when they run.
+  const isKnown = (path: string): boolean =>
+    /^(hw|dec)\/[^/]+\/./.test(path) || settings.some((setting) => setting.path === path && isNumeric(setting));
+  for (const [index, link] of links.entries()) {
+    file.at(['links', index], () => {
+      const unknown = pathsOf(link).find((path) => !isKnown(path));
+      if (unknown) throw new UsageError(`${unknown} is no number that this file declares under settings.`);
+    });
+  }
+  return { settings, links };
 }

@@ -1,10 +1,7 @@
 import { Ajv, type ErrorObject } from 'ajv';
 import { isMap, isNode, LineCounter, parseDocument } from 'yaml';
-import { InputFile } from '../capture/input-file.ts';
-import { decodeText } from '../capture/text/encoding.ts';
-import { LimitError, listOf, messageOf, TaplineError } from '../model/errors.ts';
-
-const MAX_BYTES = 4 << 20;
+import { readSmallText } from '../capture/text/lines.ts';
+import { listOf, messageOf, TaplineError } from '../model/errors.ts';
 
 type Place = (string | number)[];
 
@@ -18,7 +15,7 @@ export class YamlFile<Content> {
     private readonly path: string,
     schema: object,
   ) {
-    this.document = parseDocument(readText(path), {
+    this.document = parseDocument(readSmallText(path).replace(/\r*\n|\r/g, '\n'), {
       lineCounter: this.lines,
       prettyErrors: false,
       merge: true,
@@ -72,6 +69,7 @@ export class YamlFile<Content> {
           .flat()
           .map((type) => kinds[type])
           .join(' or ')}`,
+      enum: () => `must be one of ${listOf(params.allowedValues)}`,
       const: () => `must be ${params.allowedValue}`,
       required: () => `needs a "${params.missingProperty}"`,
     };
@@ -90,15 +88,5 @@ export class YamlFile<Content> {
 
   private mistake(offset: number, problem: string): Error {
     return new TaplineError(`${this.path}:${this.lines.linePos(offset).line}: ${problem}`);
-  }
-}
-
-function readText(path: string): string {
-  const file = new InputFile(path);
-  try {
-    if (file.size > MAX_BYTES) throw new LimitError(`${path} is larger than the limit of 4 MB. Split the fleet.`);
-    return decodeText(file.read(0, file.size)).replace(/\r\n?/g, '\n');
-  } finally {
-    file.close();
   }
 }

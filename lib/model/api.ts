@@ -19,10 +19,16 @@ export interface DeviceInfo {
   source: string;
   sample_rate: number;
   channels: Channel[];
-  /** `starting`, `acquiring`, `failed` or `offline`. */
+  /** `offline`, or as in `DeviceHealth` of proto/tapline/v1/cluster.proto. */
   state: string;
   problem?: string;
+  edges_per_second: number;
+  /** When data last came from it, in ISO 8601. */
+  last_seen?: string;
+  spool_bytes: number;
   decoders: DecoderInfo[];
+  /** Descriptions, by name. */
+  operations: Record<string, string>;
 }
 
 export interface ProcessInfo {
@@ -78,12 +84,25 @@ export interface SettingInfo {
   min?: number;
   max?: number;
   choices?: string[];
+  step?: number;
+  si?: boolean;
   read_only?: boolean;
+  protected?: boolean;
+  logged?: boolean;
+  /** True while the value has not reached its device. */
+  pending?: boolean;
+  /** Why the device refused the last pending value. */
+  problem?: string;
+  /** When, in ISO 8601, and by whom it was last changed. */
+  time: string;
+  origin: string;
 }
 
 export interface SettingsAnswer {
   revision: number;
   settings: SettingInfo[];
+  /** After a file load: why each key was skipped, by path. */
+  skipped?: Record<string, string>;
 }
 
 export interface SettingsChange extends SettingsAnswer {

@@ -1,3 +1,4 @@
+import type { Link, Setting } from '../../proto/generated/tapline/v1/settings.ts';
 import { UsageError } from './errors.ts';
 import { parseQuantity, parseSampleRate } from './units.ts';
 
@@ -13,6 +14,8 @@ export interface DeviceSpec {
   /** Each as `name:option=value:…`. */
   decoders: string[];
   triggers: string[];
+  /** Values for its own settings, by name. */
+  settings?: Record<string, unknown>;
   /** What relative paths start from. */
   folder: string;
   /** The file and line that declare it, for messages. */
@@ -21,6 +24,8 @@ export interface DeviceSpec {
 
 export interface Fleet {
   devices: DeviceSpec[];
+  /** Undefined without a fleet file, which leaves those of an earlier one alone. */
+  declared?: { settings: Setting[]; links: Link[] };
 }
 
 export function parseRate(name: string, text: string): number {

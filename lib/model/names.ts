@@ -15,3 +15,7 @@ export function toName(text: string): string {
     .replace(/^-|^$/, '_')
     .slice(0, 60);
 }
+
+/** What stands for the decoder in the records of logged settings, and in those that an instrument makes itself. */
+export const LOGGED_SETTINGS_ID = 'settings';
+export const INSTRUMENT_ID = 'instrument';

@@ -1,9 +1,9 @@
 import { listOf, UsageError } from './errors.ts';
 
 /** What decoders make. Property order is the order in JSON output. Positions are sample numbers. */
-export type DecodedRecord = Item | Packet | Point | HexByte | Log | Gap | DecoderEvent;
+export type DecodedRecord = Item | Packet | Point | Vector | HexByte | Log | Gap | DecoderEvent;
 export type RecordKind = DecodedRecord['kind'];
-export const RECORD_KINDS: readonly RecordKind[] = ['item', 'packet', 'point', 'byte', 'log', 'gap', 'event'];
+export const RECORD_KINDS: readonly RecordKind[] = ['item', 'packet', 'point', 'vector', 'byte', 'log', 'gap', 'event'];
 
 export function parseKinds(name: string, texts: readonly string[]): RecordKind[] {
   const unknown = texts.find((kind) => !RECORD_KINDS.includes(kind as RecordKind));
@@ -58,6 +58,15 @@ export interface Point extends Vac {
   decoder: string;
   sample: number;
   value: number;
+}
+
+/** One point of a vector channel, such as a spectrum. Element n lies at `axis.start + n × axis.step`. */
+export interface Vector extends Vac {
+  kind: 'vector';
+  decoder: string;
+  sample: number;
+  values: readonly number[];
+  axis: { start: number; step: number; unit: string };
 }
 
 export interface HexByte {

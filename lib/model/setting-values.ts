@@ -73,3 +73,7 @@ function acceptArray(given: unknown, refusal: (remedy: string) => Error): Settin
   }
   throw refusal('give a JSON list, such as [1, 2.5]');
 }
+
+export function isNumeric({ type }: Pick<Setting, 'type'>): boolean {
+  return type === 'float' || type === 'int';
+}

@@ -6,6 +6,9 @@ import { fromFailure, type Method, type RequestOf, type ResponseOf, toFailure } 
 
 const STATUS_HEADER = 'Tapline-Status';
 
+/** Nothing listens on the subject, so the call had no effect. */
+export class NobodyThereError extends UnavailableError {}
+
 /** Answers calls on a subject. Of several that answer one subject, each call reaches one. */
 export function answerOnBus<M extends Method>(
   { nats }: Bus,
@@ -40,7 +43,11 @@ export async function callOnBus<M extends Method>(
   timeout = 30_000,
 ): Promise<ResponseOf<M>> {
   const reply = await nats.request(subject, method.requestSerialize(request as never), { timeout }).catch((error) => {
-    throw new UnavailableError(`${who} did not answer (${messageOf(error)}). See tapline status.`, { cause: error });
+    const isAbsent = (error as { isNoResponders?(): boolean }).isNoResponders?.();
+    throw new (isAbsent ? NobodyThereError : UnavailableError)(
+      `${who} did not answer (${messageOf(error)}). See tapline status.`,
+      { cause: error },
+    );
   });
   const code = reply.headers?.get(STATUS_HEADER);
   if (code) throw fromFailure({ code: Number(code), details: reply.string() });

@@ -17,6 +17,7 @@ export async function buildNode(): Promise<void> {
     entryPoints: {
       main: 'cli/main.ts',
       'decode-thread': 'services/decoder/thread.ts',
+      'settings-client': 'lib/sdk/settings-client.ts',
       reaper: 'cli/supervisor/reaper.ts',
     },
     outdir: 'dist/node',

@@ -1,55 +1,73 @@
 import type { Bus } from '../../lib/bus/bus.ts';
 import { Lease } from '../../lib/bus/presence.ts';
+import { FLEET_SUBJECT } from '../../lib/bus/subjects.ts';
 import { messageOf } from '../../lib/model/errors.ts';
 import type { DeviceSpec, Fleet } from '../../lib/model/fleet.ts';
 import { log } from '../../lib/service/log.ts';
-import { type Service, untilAborted } from '../../lib/service/service.ts';
+import { type ServiceContext, untilAborted } from '../../lib/service/service.ts';
 import { Backoff } from '../../lib/service/waiting.ts';
-import { Feed } from './feed.ts';
+import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
+import { askSettings } from './ask-settings.ts';
+import type { Driver } from './driver.ts';
+import { DeviceHost, type HostOptions } from './host.ts';
+import { openDriver } from './open-driver.ts';
 
-/** Feeds every device of a fleet. It is ready once each has been declared or has failed once. */
-export const runAcquisition: Service<{ fleet: Fleet }> = async ({ bus, signal, ready }, { fleet }) => {
-  // A mistake in the fleet file stops the start, where its author sees it.
-  const feeds = await Promise.all(
-    fleet.devices.map((spec) =>
-      Feed.open(spec).catch((error) => {
-        throw Object.assign(error, { message: `${spec.where ?? spec.name}: ${messageOf(error)}` });
-      }),
-    ),
-  );
-  const lease = new Lease(bus, 'acquisition');
-  await lease.take();
-  const hosted: Promise<void>[] = [];
-  await Promise.all(
-    feeds.map(
-      (feed, index) =>
-        new Promise<void>((settle) => hosted.push(host(bus, fleet.devices[index], feed, signal, settle))),
-    ),
-  );
-  ready();
-  await Promise.all([...hosted, untilAborted(signal)]);
-  await lease.release();
-};
+export interface AcquisitionOptions extends Pick<HostOptions, 'spool'> {
+  fleet: Fleet;
+  plugins: string | undefined;
+}
 
-/** Keeps a device fed through any failure. A file is replayed once. */
-async function host(
-  bus: Bus,
-  spec: DeviceSpec,
-  first: Feed,
-  signal: AbortSignal,
-  onDeclared: () => void,
+/** Feeds every device of a fleet. Unlike the other services it starts with no bus, and spools until there is one. */
+export async function runAcquisition(
+  { bus, signal, ready }: Omit<ServiceContext, 'bus'> & Pick<HostOptions, 'bus'>,
+  options: AcquisitionOptions,
 ): Promise<void> {
+  const { fleet, plugins } = options;
+  const drivers: Driver[] = [];
+  for (const spec of fleet.devices) {
+    // A mistake in the fleet file stops the start, where its author sees it.
+    drivers.push(
+      await openDriver(spec, plugins).catch((error) =>
+        Promise.reject(Object.assign(error, { message: `${spec.where ?? spec.name}: ${messageOf(error)}` })),
+      ),
+    );
+  }
+  const hosted: Promise<void>[] = [];
+  const started = fleet.devices.map(
+    (spec, index) =>
+      new Promise<void>((onStarted) =>
+        hosted.push(keepHosting(spec, drivers[index], { ...options, bus, signal, onStarted, isFleet: true })),
+      ),
+  );
+  const stopped = untilAborted(signal);
+  const announced = bus.then((reached) => announce(reached, fleet, signal));
+  const lease = await Promise.race([announced, stopped]);
+  await Promise.all(started);
+  ready();
+  await Promise.all([...hosted, stopped]);
+  await lease?.release();
+}
+
+async function announce(bus: Bus, { declared }: Fleet, signal: AbortSignal): Promise<Lease> {
+  if (declared) await askSettings(bus, FLEET_SUBJECT, SettingsServiceService.declareFleet, declared, signal);
+  const lease = new Lease(bus, 'acquisition');
+  await lease.takeOnceReachable(signal);
+  return lease;
+}
+
+/** Keeps a device running through any failure. A file is replayed once. */
+async function keepHosting(spec: DeviceSpec, first: Driver, options: HostOptions & AcquisitionOptions): Promise<void> {
+  const { signal, plugins, onStarted } = options;
   const backoff = new Backoff(10_000);
-  for (let feed: Feed | undefined = first; !signal.aborted; feed = undefined) {
+  for (let driver: Driver | undefined = first; !signal.aborted; driver = undefined) {
     try {
-      feed ??= await Feed.open(spec);
-      const { failure, lastBlock } = await feed.run(bus, { signal, isFleet: true, onDeclared });
+      driver ??= await openDriver(spec, plugins);
+      const { failure } = await new DeviceHost(spec, driver, options).run();
       if (failure) log('error', `${spec.name}: ${messageOf(failure)}`);
-      if (!feed.source.isEndless) return;
-      if (lastBlock > 0) backoff.reset();
+      if (!driver.isEndless) return;
     } catch (error) {
       if (!signal.aborted) log('error', `${spec.name}: ${messageOf(error)}`);
-      onDeclared();
+      onStarted?.();
     }
     await backoff.wait(signal);
   }

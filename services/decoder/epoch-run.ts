@@ -21,6 +21,8 @@ interface Checkpoint {
   format: CaptureFormat;
   clock: SampleClock;
   block: number;
+  /** Where the last block ended. */
+  end: number;
   /** Set if the decoder could not be set up for this capture. */
   refusal?: string;
   instance?: unknown;
@@ -59,7 +61,8 @@ export class EpochRun {
     return { ...this.output(), taken };
   }
 
-  finish(): Output {
+  finish(isCutOff: boolean): Output {
+    if (isCutOff && this.state) this.endInGap(this.state.end, 'the capture broke off, as when its host is killed');
     this.instance?.finish();
     return this.output();
   }
@@ -72,13 +75,20 @@ export class EpochRun {
 
   private async pushOne({ seq, data }: BlockMessage): Promise<void> {
     const message = SampleBlock.decode(data);
-    const { start, timeUs, sampleRate, channels } = message;
-    const clock = { sample: start, timeUs, sampleRate };
+    const { start, end, timeUs, sampleRate, clockRate, channels, gapReason } = message;
+    const clock = { sample: start, timeUs, sampleRate: clockRate || sampleRate };
     this.batcher.block = seq;
     if (this.state) this.state.clock = clock;
-    else await this.begin((this.state = { format: { sampleRate, channels }, clock, block: seq }));
+    else await this.begin((this.state = { format: { sampleRate, channels }, clock, block: seq, end: start }), message);
     const block = this.readSamples(message);
-    if (block) this.instance?.push(block, message.gapReason || EXPIRED);
+    if (block) this.instance?.push(block, gapReason || EXPIRED);
+    else if (message.last && start > this.state.end) this.endInGap(start, gapReason || EXPIRED);
+    this.state.end = end;
+  }
+
+  private endInGap(end: number, reason: string): void {
+    this.instance?.finish();
+    this.emit({ kind: 'gap', decoder: this.setup.spec.id, start: this.state!.end, end, reason });
   }
 
   /** A malformed block is left out, and so becomes a gap. */
@@ -98,10 +108,11 @@ export class EpochRun {
     }
   }
 
-  private async begin(state: Checkpoint): Promise<void> {
+  private async begin(state: Checkpoint, { gapReason, captureReason }: SampleBlock): Promise<void> {
     const { reason, missedStart } = this.setup.epoch;
     const [decoder, sample] = [this.setup.spec.id, state.clock.sample];
-    if (missedStart) this.emit({ kind: 'gap', decoder, start: 0, end: sample, reason: EXPIRED });
+    if (missedStart) this.emit({ kind: 'gap', decoder, start: 0, end: sample, reason: gapReason || EXPIRED });
+    if (captureReason) this.emit({ kind: 'event', decoder, type: 'capture', sample, message: captureReason });
     if (reason) this.emit({ kind: 'event', decoder, type: 'restart', sample, message: reason });
     try {
       await this.start(state);

@@ -31,7 +31,8 @@ export interface Operations {
   open(setup: RunSetup): void;
   /** It may take only the first few, to give other jobs their turn. */
   push(blocks: BlockMessage[]): Output & { taken: number };
-  finish(): Output;
+  /** `isCutOff` if another capture came before this one's last block. */
+  finish(isCutOff: boolean): Output;
   save(): Uint8Array;
   close(): void;
 }

@@ -65,8 +65,8 @@ export class Tenure {
       const { epoch } = this.ledger.state;
       // Blocks whose records are on the bus already belong to the epoch that made them, whatever has changed since.
       const isReplay = this.ledger.tip.epoch === epoch?.number && seq <= this.ledger.tip.block;
-      if (this.run && (block.capture !== epoch!.capture || (revision.number !== epoch!.revision && !isReplay)))
-        await this.endEpoch();
+      const isNewCapture = block.capture !== epoch?.capture;
+      if (isNewCapture || (revision.number !== epoch.revision && !isReplay)) await this.endEpoch(isNewCapture);
       if (!this.run && revision.setup) await this.beginEpoch(seq, block, revision);
       // A copy, since handing a view to a thread would copy the whole of the buffer behind it.
       if (this.run) this.queued.push({ seq, data: Uint8Array.from(data) });
@@ -77,10 +77,10 @@ export class Tenure {
     if (performance.now() >= this.checkpointAt) await this.checkpoint();
   }
 
-  async endEpoch(): Promise<void> {
+  async endEpoch(isCutOff = false): Promise<void> {
     if (!this.run) return;
     await this.drain();
-    await this.publish(await this.run.finish());
+    await this.publish(await this.run.finish(isCutOff));
     await this.ledger.commit({
       block: this.position,
       failure: this.failure,
@@ -112,7 +112,11 @@ export class Tenure {
     return revisionAt(this.context.decoder(), seq);
   }
 
-  private async beginEpoch(seq: number, { capture, start }: SampleBlock, revision: DecoderRevision): Promise<void> {
+  private async beginEpoch(
+    seq: number,
+    { capture, start, gapReason }: SampleBlock,
+    revision: DecoderRevision,
+  ): Promise<void> {
     const { state, tip } = this.ledger;
     const previous = state.epoch;
     const isRestart = previous?.capture === capture;
@@ -125,7 +129,7 @@ export class Tenure {
       engine: ENGINE,
       open: true,
       reason: isRestart ? `${cause}, so the decoder starts afresh here.` : '',
-      missedStart: !isRestart && start > 0 && (await this.hasFallenBehind()),
+      missedStart: !isRestart && start > 0 && (gapReason !== '' || (await this.hasFallenBehind())),
     });
     [this.position, this.failure, this.interruption] = [seq - 1, '', ''];
     await this.ledger.commit({ block: this.position, failure: '', epoch });

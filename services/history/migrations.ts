@@ -25,6 +25,7 @@ const MIGRATIONS: string[][] = [
       title LowCardinality(String),
       unit LowCardinality(String),
       style String CODEC(ZSTD),
+      elements Array(Float64) CODEC(ZSTD),
       stored_on Date,
       INDEX by_time time_us TYPE minmax GRANULARITY 1
     ) ENGINE = MergeTree PARTITION BY stored_on ORDER BY (device, decoder, epoch, sequence)`,

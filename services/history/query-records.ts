@@ -1,10 +1,13 @@
 import type { ClickHouseClient } from '@clickhouse/client';
+import { INSTRUMENT_ID } from '../../lib/model/names.ts';
 import type { QueryRecordsRequest, QueryRecordsResponse, StoredRow } from '../../proto/generated/tapline/v1/history.ts';
 import { select } from './clickhouse.ts';
 import { type Cells, COLUMNS, fromCells } from './table.ts';
 
 /** Rows held at once, over all of a device's decoders. */
 const PAGE_ROWS = 40_000;
+/** Vectors are a thousand times the size of other rows. */
+const VECTOR_PAGE_ROWS = 500;
 const RESPONSE_CHARACTERS = 256 << 10;
 
 const FILTER = `device = {device:String} AND time_us BETWEEN {from:Int64} AND {to:Int64}
@@ -61,7 +64,12 @@ export async function* queryRecords(
           )
         ).flat();
   const cursors = decoders.map(
-    (decoder) => new Cursor(client, { ...parameters, decoder, limit: Math.ceil(PAGE_ROWS / decoders.length) }),
+    (decoder) =>
+      new Cursor(client, {
+        ...parameters,
+        decoder,
+        limit: decoder === INSTRUMENT_ID ? VECTOR_PAGE_ROWS : Math.ceil(PAGE_ROWS / decoders.length),
+      }),
   );
   for (const cursor of cursors) await cursor.load();
 
@@ -71,9 +79,12 @@ export async function* queryRecords(
     for (const cursor of cursors)
       if (cursor.head && !(earliest && earliest.head!.row!.timeUs <= cursor.head.row!.timeUs)) earliest = cursor;
     if (!earliest) break;
-    const { text, fields, style } = earliest.head!.row!;
+    const { text, fields, style, values } = earliest.head!.row!;
     rows.push(earliest.head!);
-    characters += text.reduce((sum, label) => sum + label.length, 100 + fields.length + style.length);
+    characters += text.reduce(
+      (sum, label) => sum + label.length,
+      100 + fields.length + style.length + 8 * values.length,
+    );
     if (earliest.advance()) await earliest.load();
     if (characters < RESPONSE_CHARACTERS) continue;
     yield { rows };

@@ -12,14 +12,12 @@ type Bucket = [
   title: string,
   unit: string,
   style: string,
-  epoch: number,
-  last: number,
+  capture: string,
   time: number,
   min: number,
   max: number,
   mean: number,
   latest: number,
-  capture: string,
 ];
 
 const RANGE = 'device = {device:String} AND time_us BETWEEN {from:Int64} AND {to:Int64}';
@@ -40,34 +38,31 @@ export async function querySeries(
   };
   const rows = await select<Bucket>(
     client,
-    `SELECT decoder, channel, title, unit, argMax(style, sequence), epoch, max(sequence),
-       max(time_us) AS time, min(value), max(value), avg(value), argMax(value, sequence), any(capture)
+    `SELECT decoder, channel, title, unit, argMax(style, time_us), capture,
+       max(time_us) AS time, min(value), max(value), avg(value), argMax(value, time_us)
      FROM tapline.records WHERE ${RANGE} AND kind = 'point'
-     GROUP BY decoder, channel, title, unit, epoch, intDiv(time_us - {from:Int64}, {width:Int64})
+     GROUP BY decoder, channel, title, unit, capture, intDiv(time_us - {from:Int64}, {width:Int64})
      ORDER BY decoder, channel, title, unit, time LIMIT {limit:UInt32}`,
     parameters,
   );
   if (rows.length > MAX_ROWS)
     throw new LimitError(`That is more than ${MAX_ROWS} buckets over all VACs. Ask for fewer.`);
-  const gaps = await select<[decoder: string, epoch: number, sequence: number]>(
+  const gaps = await select<[decoder: string, capture: string, time: number]>(
     client,
-    `SELECT decoder, epoch, min(sequence) FROM tapline.records WHERE ${RANGE} AND kind = 'gap'
-     GROUP BY decoder, epoch, intDiv(time_us - {from:Int64}, {width:Int64}) LIMIT {limit:UInt32}`,
+    `SELECT decoder, capture, max(time_us) FROM tapline.records WHERE ${RANGE} AND (kind = 'gap' OR (kind = 'event' AND type = 'restart'))
+     GROUP BY decoder, capture, intDiv(time_us - {from:Int64}, {width:Int64}) LIMIT {limit:UInt32}`,
     parameters,
   );
 
   const all: Series[] = [];
-  for (const [
-    index,
-    [decoder, vac, title, unit, style, epoch, last, time, min, max, mean, latest, capture],
-  ] of rows.entries()) {
+  for (const [index, [decoder, vac, title, unit, style, capture, time, min, max, mean, latest]] of rows.entries()) {
     const before = rows[index - 1];
     if (before?.slice(0, 4).join('\0') !== [decoder, vac, title, unit].join('\0'))
       all.push(Series.create({ decoder, vac, title, unit }));
     const series = all.at(-1)!;
     const followsGap = (): boolean =>
-      gaps.some((gap) => gap[0] === decoder && gap[1] === epoch && gap[2] > before[6] && gap[2] < last);
-    if (series.timeUs.length > 0 && (before[5] !== epoch || followsGap())) series.breaks.push(series.timeUs.length);
+      gaps.some((gap) => gap[0] === decoder && gap[1] === capture && gap[2] >= before[6] && gap[2] < time);
+    if (series.timeUs.length > 0 && (before[5] !== capture || followsGap())) series.breaks.push(series.timeUs.length);
     series.timeUs.push(time);
     series.min.push(min);
     series.max.push(max);

@@ -2,7 +2,7 @@
 import type { StoredRow } from '../../proto/generated/tapline/v1/history.ts';
 
 export const COLUMNS =
-  'decoder, epoch, sequence, capture, kind, time_us, start, length, type, channel, text, fields, status, value, title, unit, style';
+  'decoder, epoch, sequence, capture, kind, time_us, start, length, type, channel, text, fields, status, value, title, unit, style, elements';
 
 export type Cells = [
   string,
@@ -22,10 +22,11 @@ export type Cells = [
   string,
   string,
   string,
+  number[],
 ];
 
 export function toCells({ decoder, epoch, sequence, capture, row }: StoredRow): Cells {
-  const { kind, timeUs, start, end, type, channel, text, fields, status, value, title, unit, style } = row!;
+  const { kind, timeUs, start, end, type, channel, text, fields, status, value, title, unit, style, values } = row!;
   return [
     decoder,
     epoch,
@@ -44,6 +45,7 @@ export function toCells({ decoder, epoch, sequence, capture, row }: StoredRow): 
     title,
     unit,
     style,
+    values,
   ];
 }
 
@@ -66,12 +68,28 @@ export function fromCells(cells: Cells): StoredRow {
     title,
     unit,
     style,
+    values,
   ] = cells;
   return {
     decoder,
     epoch,
     sequence,
     capture,
-    row: { kind, timeUs, start, end: start + length, type, channel, text, fields, status, value, title, unit, style },
+    row: {
+      kind,
+      timeUs,
+      start,
+      end: start + length,
+      type,
+      channel,
+      text,
+      fields,
+      status,
+      value,
+      title,
+      unit,
+      style,
+      values,
+    },
   };
 }

@@ -1,38 +1,35 @@
 import type { Bus } from '../../lib/bus/bus.ts';
-import { NotFoundError } from '../../lib/model/errors.ts';
+import { listOf, NotFoundError } from '../../lib/model/errors.ts';
 import { isUnder } from '../../lib/model/setting-values.ts';
 import type { Api } from '../../lib/rpc/methods.ts';
-import {
-  type Setting,
-  type SettingsServiceService,
-  WatchSettingsResponse,
-} from '../../proto/generated/tapline/v1/settings.ts';
+import { type SettingsServiceService, WatchSettingsResponse } from '../../proto/generated/tapline/v1/settings.ts';
+import { declareDeviceLinks, declareFleet, declareHardware } from './declare.ts';
 import { declareDevice } from './devices.ts';
-import type { State } from './draft.ts';
+import { Draft } from './draft.ts';
+import type { Hardware } from './hardware.ts';
 import type { SettingsLog } from './log.ts';
-import { applyWrites } from './writes.ts';
+import { applyWrites, screenFile } from './writes.ts';
 
-function settingsUnder({ settings }: State, prefix: string): Setting[] {
-  return [...settings.values()].filter(({ path }) => isUnder(path, prefix)).sort((a, b) => (a.path < b.path ? -1 : 1));
-}
-
-export function settingsApi(bus: Bus, log: SettingsLog): Api<SettingsServiceService> {
+export function settingsApi(bus: Bus, log: SettingsLog, hardware: Hardware): Api<SettingsServiceService> {
   return {
-    async listSettings({ prefix }) {
-      const state = await log.sync();
-      return { revision: state.revision, settings: settingsUnder(state, prefix) };
+    async listSettings({ prefix, atUs = Infinity }) {
+      const state = await log.stateAt(atUs);
+      return { revision: state.revision, settings: state.settingsUnder(prefix) };
     },
 
-    setSettings: ({ writes, origin }) =>
-      log.change(origin, async (draft) => {
-        await applyWrites(bus, draft, writes);
-        const changes = draft.changes();
-        const settings = new Set([
-          ...writes.flatMap(({ path }) => draft.find(path) ?? []),
-          ...(changes?.settings ?? []),
-        ]);
-        return { revision: draft.revision - (changes ? 0 : 1), settings: [...settings] };
-      }),
+    setSettings({ writes, origin, fromFile }) {
+      let screened = { kept: writes, skipped: {} };
+      const plan = (draft: Draft): Promise<void> =>
+        applyWrites(bus, draft, (fromFile ? (screened = screenFile(draft, writes)) : screened).kept);
+      return hardware.change(origin, plan, (draft) => {
+        const settings = new Set([...screened.kept.flatMap(({ path }) => draft.find(path) ?? []), ...draft.changed()]);
+        return {
+          revision: draft.revision - (draft.changes() ? 0 : 1),
+          settings: [...settings],
+          skipped: screened.skipped,
+        };
+      });
+    },
 
     async *watchSettings({ prefix, after }, signal) {
       const state = await log.sync();
@@ -40,7 +37,7 @@ export function settingsApi(bus: Bus, log: SettingsLog): Api<SettingsServiceServ
       if (from > state.revision)
         throw new NotFoundError(`There is no revision ${after} yet. Watch from ${state.revision} or earlier.`);
       if (after === undefined)
-        yield WatchSettingsResponse.create({ revision: from, snapshot: true, settings: settingsUnder(state, prefix) });
+        yield WatchSettingsResponse.create({ revision: from, snapshot: true, settings: state.settingsUnder(prefix) });
       for await (const { revision, timeUs, origin, ...entry } of log.entriesAfter(from, signal)) {
         const settings = entry.settings.filter(({ path }) => isUnder(path, prefix));
         const removed = entry.removedSettings.filter((path) => isUnder(path, prefix));
@@ -48,6 +45,22 @@ export function settingsApi(bus: Bus, log: SettingsLog): Api<SettingsServiceServ
           yield { revision, snapshot: false, settings, removed, timeUs, origin };
       }
     },
+
+    async readSetting({ path }) {
+      new Draft(await log.sync(), '').get(path);
+      await hardware.read(path);
+      return { setting: log.state.settings.get(path) };
+    },
+
+    async runOperation({ device, name }) {
+      const names = Object.keys((await log.sync()).devices.get(device)?.operations ?? {});
+      if (!names.includes(name))
+        throw new NotFoundError(`${device} has no operation "${name}". It has: ${listOf(names)}.`);
+      await hardware.operate(device, name);
+      return {};
+    },
+
+    declareFleet: (request) => log.change('fleet', (draft) => declareFleet(bus, draft, request).then(() => ({}))),
 
     async listDevices({ name }) {
       const { devices } = await log.sync();
@@ -61,8 +74,22 @@ export function settingsApi(bus: Bus, log: SettingsLog): Api<SettingsServiceServ
         if (entry.devices.length > 0) yield { devices: entry.devices };
     },
 
-    declareDevice: async (request) => ({
-      device: await log.change(`device ${request.name}`, (draft) => declareDevice(bus, draft, request)),
-    }),
+    async declareDevice(request) {
+      const device = await log.change(`device ${request.name}`, async (draft) => {
+        if (!request.keepsSettings) declareHardware(draft, request);
+        await declareDevice(bus, draft, request);
+        if (!request.keepsSettings) await declareDeviceLinks(bus, draft, request);
+        return draft.device(request.name);
+      });
+      return { device, settings: log.state.settingsUnder(`hw/${request.name}`) };
+    },
+
+    async reportValues({ device, values }) {
+      await hardware.report(
+        device,
+        new Map(Object.entries(values).map(([name, value]) => [`hw/${device}/${name}`, value])),
+      );
+      return {};
+    },
   };
 }

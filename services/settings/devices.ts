@@ -7,7 +7,8 @@ import { isPlotOption } from '../../lib/decode/plots.ts';
 import { MAX_CHANNELS } from '../../lib/model/block.ts';
 import { currentDecoders, latestRevision, specOf } from '../../lib/model/devices.ts';
 import { LimitError, NotFoundError, TaplineError, UsageError } from '../../lib/model/errors.ts';
-import { checkName } from '../../lib/model/names.ts';
+import { checkName, INSTRUMENT_ID, LOGGED_SETTINGS_ID } from '../../lib/model/names.ts';
+import { isUnder } from '../../lib/model/setting-values.ts';
 import type { Decoder, DecoderSetup, Device } from '../../proto/generated/tapline/v1/devices.ts';
 import type { DeclareDeviceRequest } from '../../proto/generated/tapline/v1/settings.ts';
 import { decoderPath, settingsOf } from './decoder-settings.ts';
@@ -19,16 +20,18 @@ const KEPT_REVISIONS = 32;
 
 /** Adds or updates a device. Every declared decoder is checked against its channels first. */
 export async function declareDevice(bus: Bus, draft: Draft, request: DeclareDeviceRequest): Promise<Device> {
-  const { name, source, sampleRate, channels, decoders, replacesDecoders, keepsChanges } = request;
+  const { name, source, sampleRate, channels, operations, decoders, replacesDecoders, keepsChanges } = request;
   checkName('device', name);
   if (!(sampleRate >= 0) || channels.some(({ index }) => index >= MAX_CHANNELS))
     throw new UsageError(`${name} needs a sample rate, and channels numbered below ${MAX_CHANNELS}.`);
-  draft.putDevice({ name, source, sampleRate, channels, decoders: draft.device(name)?.decoders ?? [] });
+  draft.putDevice({ name, source, sampleRate, channels, operations, decoders: draft.device(name)?.decoders ?? [] });
   const before = currentDecoders(draft.device(name)!);
   const count = new Set([...Object.keys(decoders), ...(replacesDecoders ? [] : before.keys())]).size;
   if (count > MAX_DECODERS) throw new LimitError(`A device may have ${MAX_DECODERS} decoders. Remove some.`);
 
   for (const [id, declared] of Object.entries(decoders)) {
+    if (id === LOGGED_SETTINGS_ID || id === INSTRUMENT_ID)
+      throw new UsageError(`The name "${id}" is taken. Give that decoder another with :id=.`);
     const known = draft.device(name)!.decoders.find((decoder) => decoder.id === checkName('decoder', id));
     await setUp(bus, draft, name, id, keepsChanges && known ? withLaterChanges(declared, known) : declared, declared);
   }
@@ -84,7 +87,11 @@ async function setUp(
   if (setup && setup.role !== 'decoder' && setup.role !== 'trigger')
     throw new UsageError(`${id} must be a decoder or a trigger.`);
   const configured = setup && (await configure(specOf(id, setup), await getModule(bus, setup), device));
-  draft.replaceUnder(decoderPath(name, id), configured ? settingsOf(name, configured, setup.options) : []);
+  const settings = configured ? settingsOf(name, configured, setup.options) : [];
+  draft.replace(
+    ({ path }) => isUnder(path, decoderPath(name, id)),
+    settings.map((setting) => ({ ...setting, logged: draft.find(setting.path)?.logged ?? false })),
+  );
 
   const known = device.decoders.find((decoder) => decoder.id === id);
   const revisions = [...(known?.revisions ?? [])];

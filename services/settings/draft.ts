@@ -2,37 +2,62 @@ import { isDeepStrictEqual } from 'node:util';
 import { NotFoundError } from '../../lib/model/errors.ts';
 import { isUnder } from '../../lib/model/setting-values.ts';
 import type { Device } from '../../proto/generated/tapline/v1/devices.ts';
-import type { ChangeSet, Setting } from '../../proto/generated/tapline/v1/settings.ts';
+import { type ChangeSet, type Link, LinkSet, Setting } from '../../proto/generated/tapline/v1/settings.ts';
+
+/** A change set, with its place in the log. */
+export interface Entry extends ChangeSet {
+  revision: number;
+}
 
 /** The projection of the log. Its values are never changed in place. */
-export interface State {
-  revision: number;
-  settings: Map<string, Setting>;
-  devices: Map<string, Device>;
+export class State {
+  revision = 0;
+  timeUs = 0;
+  readonly settings = new Map<string, Setting>();
+  readonly devices = new Map<string, Device>();
+  readonly linkSets = new Map<string, LinkSet>();
+
+  apply({ revision, timeUs, settings, removedSettings, devices, linkSets }: Entry): void {
+    [this.revision, this.timeUs] = [revision, timeUs];
+    for (const path of removedSettings) this.settings.delete(path);
+    for (const setting of settings) this.settings.set(setting.path, setting);
+    for (const device of devices) this.devices.set(device.name, device);
+    for (const linkSet of linkSets) this.linkSets.set(linkSet.owner, linkSet);
+  }
+
+  settingsUnder(prefix: string): Setting[] {
+    return [...this.settings.values()]
+      .filter(({ path }) => isUnder(path, prefix))
+      .sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
 }
 
-export type Changes = Pick<ChangeSet, 'settings' | 'removedSettings' | 'devices'>;
-
-export function apply(state: State, revision: number, { settings, removedSettings, devices }: Changes): void {
-  state.revision = revision;
-  for (const path of removedSettings) state.settings.delete(path);
-  for (const setting of settings) state.settings.set(setting.path, setting);
-  for (const device of devices) state.devices.set(device.name, device);
-}
+type Changes = Pick<ChangeSet, 'settings' | 'removedSettings' | 'devices' | 'linkSets'>;
 
 /** The state as it will be if a change set lands. Putting what is there already changes nothing. */
 export class Draft {
-  /** The revision that it would land as. */
+  /** What it would land as. Times in the log always rise. */
   readonly revision: number;
+  readonly timeUs: number;
   private readonly settings = new Map<string, Setting | undefined>();
   private readonly devices = new Map<string, Device>();
+  private readonly linkSets = new Map<string, LinkSet>();
 
-  constructor(private readonly state: State) {
+  constructor(
+    private readonly state: State,
+    readonly origin: string,
+  ) {
     this.revision = state.revision + 1;
+    this.timeUs = Math.max(state.timeUs + 1, Date.now() * 1000);
+  }
+
+  /** As it is without this draft. */
+  stored(path: string): Setting | undefined {
+    return this.state.settings.get(path);
   }
 
   find(path: string): Setting | undefined {
-    return this.settings.has(path) ? this.settings.get(path) : this.state.settings.get(path);
+    return this.settings.has(path) ? this.settings.get(path) : this.stored(path);
   }
 
   get(path: string): Setting {
@@ -41,17 +66,28 @@ export class Draft {
     return setting;
   }
 
-  put(setting: Setting): void {
-    const stored = this.state.settings.get(setting.path);
-    if (isDeepStrictEqual(stored, { ...setting, revision: stored?.revision })) this.settings.delete(setting.path);
-    else this.settings.set(setting.path, { ...setting, revision: this.revision });
+  put(given: Setting): void {
+    const [setting, stored] = [Setting.create(given), this.stored(given.path)];
+    const stamp = ({ revision, timeUs, origin }: Pick<Setting, 'revision' | 'timeUs' | 'origin'>): Setting => ({
+      ...setting,
+      revision,
+      timeUs,
+      origin,
+    });
+    if (stored && isDeepStrictEqual(Setting.create(stored), stamp(stored))) this.settings.delete(setting.path);
+    else this.settings.set(setting.path, stamp(this));
   }
 
-  /** Makes these the only settings under a prefix. */
-  replaceUnder(prefix: string, settings: readonly Setting[]): void {
-    for (const path of [...this.state.settings.keys(), ...this.settings.keys()])
-      if (isUnder(path, prefix)) this.settings.set(path, undefined);
+  /** Makes these the only settings of their kind. */
+  replace(isOfKind: (setting: Setting) => boolean, settings: readonly Setting[]): void {
+    for (const setting of [...this.state.settings.values(), ...this.settings.values()])
+      if (setting && isOfKind(setting)) this.settings.set(setting.path, undefined);
     for (const setting of settings) this.put(setting);
+  }
+
+  /** The settings that it adds or changes. */
+  changed(): Setting[] {
+    return [...this.settings.values()].filter((setting) => setting !== undefined);
   }
 
   device(name: string): Device | undefined {
@@ -62,13 +98,26 @@ export class Draft {
     if (!isDeepStrictEqual(device, this.device(device.name))) this.devices.set(device.name, device);
   }
 
+  links(): Link[] {
+    return [...new Map([...this.state.linkSets, ...this.linkSets]).values()].flatMap(({ links }) => links);
+  }
+
+  /** True if they differ from the owner's links so far. */
+  putLinks(owner: string, links: Link[]): boolean {
+    const [linkSet, stored] = [{ links }, this.state.linkSets.get(owner)].map((given) =>
+      LinkSet.create({ ...given, owner }),
+    );
+    if (!isDeepStrictEqual(linkSet, stored)) this.linkSets.set(owner, linkSet);
+    return this.linkSets.has(owner);
+  }
+
   /** Undefined if nothing has changed. */
   changes(): Changes | undefined {
-    const entries = [...this.settings];
     const changes = {
-      settings: entries.flatMap(([, setting]) => setting ?? []),
-      removedSettings: entries.flatMap(([path, setting]) => (setting ? [] : path)),
+      settings: this.changed(),
+      removedSettings: [...this.settings].flatMap(([path, setting]) => (setting ? [] : path)),
       devices: [...this.devices.values()],
+      linkSets: [...this.linkSets.values()],
     };
     return Object.values(changes).some(({ length }) => length > 0) ? changes : undefined;
   }

@@ -4,30 +4,35 @@ import { SETTINGS_SUBJECT, STREAMS } from '../../lib/bus/subjects.ts';
 import { LimitError, messageOf, UnavailableError } from '../../lib/model/errors.ts';
 import { Bell } from '../../lib/service/waiting.ts';
 import { ChangeSet } from '../../proto/generated/tapline/v1/settings.ts';
-import { apply, Draft, type State } from './draft.ts';
+import { Draft, type Entry, type State } from './draft.ts';
+import { SNAPSHOT_REVISIONS, Snapshots } from './snapshots.ts';
 
 /** Watchers within this many revisions of the end are served from memory. */
 const RECENT = 1024;
 const MAX_WAITING_WRITES = 1000;
 const SYNC_MS = 30_000;
 
-export interface Entry extends ChangeSet {
-  revision: number;
-}
-
 /** The log of change sets and its projection. Any number of processes may follow and append to it. */
 export class SettingsLog {
-  readonly state: State = { revision: 0, settings: new Map(), devices: new Map() };
   private readonly recent = new Map<number, Entry>();
   private readonly grew = new Bell();
   private queue: Promise<unknown> = Promise.resolve();
   private waitingWrites = 0;
 
-  constructor(private readonly bus: Bus) {}
+  private constructor(
+    private readonly bus: Bus,
+    private readonly snapshots: Snapshots,
+    readonly state: State,
+  ) {}
+
+  static async open(bus: Bus): Promise<SettingsLog> {
+    const snapshots = await Snapshots.open(bus);
+    return new SettingsLog(bus, snapshots, await snapshots.load());
+  }
 
   /** Keeps the state current until the signal aborts. */
   async follow(signal: AbortSignal): Promise<void> {
-    for await (const entry of this.read(0, signal)) this.accept(entry);
+    for await (const entry of this.read(this.state.revision, signal)) this.accept(entry);
   }
 
   /** Returns once the state holds every write that any process has had acknowledged. */
@@ -45,6 +50,18 @@ export class SettingsLog {
     const landing = this.queue.then(() => this.land(origin, plan));
     this.queue = landing.catch(() => {}).then(() => this.waitingWrites--);
     return landing;
+  }
+
+  async stateAt(timeUs: number): Promise<State> {
+    const current = await this.sync();
+    if (current.timeUs <= timeUs) return current;
+    const past = await this.snapshots.load(timeUs);
+    const signal = AbortSignal.timeout(SYNC_MS);
+    for await (const entry of this.entriesAfter(past.revision, signal)) {
+      if (entry.timeUs > timeUs) return past;
+      past.apply(entry);
+    }
+    throw new UnavailableError('The past settings could not be read from the bus in time. Try again.');
   }
 
   /** Every entry after a revision, as they land. */
@@ -65,15 +82,15 @@ export class SettingsLog {
 
   private async land<Result>(origin: string, plan: (draft: Draft) => Promise<Result> | Result): Promise<Result> {
     for (;;) {
-      const draft = new Draft(await this.sync());
+      const draft = new Draft(await this.sync(), origin.slice(0, 200));
       const result = await plan(draft);
       const changes = draft.changes();
       if (!changes) return result;
       const bytes = ChangeSet.encode(
         ChangeSet.create({
           version: FORMAT_VERSION,
-          timeUs: Date.now() * 1000,
-          origin: origin.slice(0, 200),
+          timeUs: draft.timeUs,
+          origin: draft.origin,
           ...changes,
         }),
       ).finish();
@@ -92,7 +109,9 @@ export class SettingsLog {
 
   private accept(entry: Entry): void {
     if (entry.revision <= this.state.revision) return;
-    apply(this.state, entry.revision, entry);
+    this.state.apply(entry);
+    // The log holds everything, so a snapshot that fails costs only time.
+    if (entry.revision % SNAPSHOT_REVISIONS === 0) void this.snapshots.save(this.state).catch(() => {});
     this.recent.set(entry.revision, entry).delete(entry.revision - RECENT);
     this.grew.ring();
   }

@@ -1,30 +1,54 @@
-import { declareSubject } from '../../lib/bus/subjects.ts';
+import { deviceSubject, FLEET_SUBJECT } from '../../lib/bus/subjects.ts';
+import { declareSetting } from '../../lib/model/declarations.ts';
+import { messageOf } from '../../lib/model/errors.ts';
 import { answerOnBus } from '../../lib/rpc/over-nats.ts';
 import { type RpcOptions, serve } from '../../lib/rpc/server.ts';
+import { log as logMessage } from '../../lib/service/log.ts';
 import type { Service } from '../../lib/service/service.ts';
-import { Setting, SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
+import { keepTrying, sleep } from '../../lib/service/waiting.ts';
+import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
 import { settingsApi } from './api.ts';
+import { Hardware } from './hardware.ts';
 import { SettingsLog } from './log.ts';
+import { publishLoggedSettings } from './logged.ts';
 
+const PENDING_MS = 500;
 const BUILT_IN = [
-  Setting.create({ path: 'app/sample', type: 'string', value: '', description: 'What is being tested, as free text' }),
-  Setting.create({ path: 'app/save_dir', type: 'file', value: '', description: 'The folder for saved files' }),
+  declareSetting('app/sample', { type: 'string', description: 'What is being tested, as free text' }),
+  declareSetting('app/save_dir', { type: 'file', description: 'The folder for saved files' }),
 ];
 
 export const runSettings: Service<RpcOptions> = async (context, options) => {
   const { bus, signal } = context;
-  const log = new SettingsLog(bus);
-  const api = settingsApi(bus, log);
+  const log = await SettingsLog.open(bus);
+  const hardware = new Hardware(bus, log);
+  const api = settingsApi(bus, log, hardware);
 
   async function start(): Promise<void> {
     await log.change('tapline', (draft) =>
       BUILT_IN.forEach((setting) => draft.find(setting.path) ?? draft.put(setting)),
     );
-    // The subject, which credentials can confine, decides which device is declared.
-    answerOnBus(bus, declareSubject(), SettingsServiceService.declareDevice, (request, subject) =>
-      api.declareDevice({ ...request, name: subject.split('.')[2] }),
+    // The subject, which credentials can confine, decides which device speaks.
+    const deviceOf = (subject: string): string => subject.split('.')[2];
+    const { declareDevice, reportValues, declareFleet } = SettingsServiceService;
+    answerOnBus(bus, deviceSubject('declare'), declareDevice, (request, subject) =>
+      api.declareDevice({ ...request, name: deviceOf(subject) }),
     );
+    answerOnBus(bus, deviceSubject('report'), reportValues, (request, subject) =>
+      api.reportValues({ ...request, device: deviceOf(subject) }),
+    );
+    answerOnBus(bus, FLEET_SUBJECT, declareFleet, api.declareFleet);
+    void keepTrying('publish logged settings', signal, () => publishLoggedSettings(bus, log, signal));
+    void offerPending();
     await serve(context, options, 'settings', SettingsServiceService, api);
+  }
+
+  /** Asking again and again needs no word of a device's return, and so cannot miss one. */
+  async function offerPending(): Promise<void> {
+    for (; !signal.aborted; await sleep(PENDING_MS, signal)) {
+      for (const device of hardware.devicesWithPending())
+        hardware.applyPending(device).catch((error) => logMessage('warning', `${device}: ${messageOf(error)}`));
+    }
   }
   await Promise.all([log.follow(signal), start()]);
 };

@@ -33,8 +33,9 @@ export function DeviceView({ device, range: asked = '' }: { device: DeviceInfo; 
             {[
               state,
               source,
-              formatQuantity(sample_rate, 'Hz'),
-              `${channels.length} channel${channels.length === 1 ? '' : 's'}`,
+              ...(sample_rate
+                ? [formatQuantity(sample_rate, 'Hz'), `${channels.length} channel${channels.length === 1 ? '' : 's'}`]
+                : []),
             ].join(' · ')}
           </small>
         </div>

@@ -1,6 +1,6 @@
-import { TaplineError } from '../../model/errors.ts';
-import type { InputFile } from '../input-file.ts';
-import { detectEncoding } from './encoding.ts';
+import { LimitError, TaplineError } from '../../model/errors.ts';
+import { InputFile } from '../input-file.ts';
+import { decodeText, detectEncoding } from './encoding.ts';
 
 const MAX_LINE_LENGTH = 16 << 20;
 const LINE_END = /\r*\n|\r/;
@@ -54,6 +54,17 @@ export class Lines {
     this.rest = this.ready.pop() + held;
     if (this.rest.length > MAX_LINE_LENGTH)
       throw this.error('the next line is longer than 16 MB. Is this a text file?');
+  }
+}
+
+/** The whole of a file of settings, in any ordinary encoding. */
+export function readSmallText(path: string): string {
+  const file = new InputFile(path);
+  try {
+    if (file.size > 4 << 20) throw new LimitError(`${path} is larger than the limit of 4 MB. Split it.`);
+    return decodeText(file.read(0, file.size));
+  } finally {
+    file.close();
   }
 }
 

@@ -1,9 +1,10 @@
 import type { Demo } from '../../../lib/sdk/wires.ts';
-import { drift } from '../common/drift.ts';
+import { drift, occasionally } from '../common/drift.ts';
 import { DhtBuilder } from './builder.ts';
 
 /** A greenhouse. */
 export const demo: Demo = (wires, setting) => {
   const sensor = new DhtBuilder(wires, setting('sda'), setting('device') === 1);
-  return (seconds) => sensor.measure(drift(seconds, 27, 4, 400), drift(seconds, 64, 12, 310));
+  const isFaulty = occasionally();
+  return (seconds) => sensor.measure(drift(seconds, 27, 4, 400), drift(seconds, 64, 12, 310), isFaulty());
 };

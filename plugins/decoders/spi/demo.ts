@@ -1,5 +1,5 @@
 import type { Demo } from '../../../lib/sdk/wires.ts';
-import { drift } from '../common/drift.ts';
+import { drift, occasionally } from '../common/drift.ts';
 import { SpiBuilder } from './builder.ts';
 
 /** A 12-bit ADC that is asked for its first input. */
@@ -15,8 +15,9 @@ export const demo: Demo = (wires, setting) => {
     isCsActiveHigh: setting('cs_polarity') === 1,
     clockHz: Math.min(1e6, wires.sampleRate / 8),
   });
+  const isFaulty = occasionally();
   return (seconds) => {
-    const reading = Math.round(drift(seconds, 2048, 1500, 30));
+    const reading = isFaulty() ? 0xfff : Math.round(drift(seconds, 2048, 1500, 30));
     bus.transfer([0x06, 0, 0], [0, reading >> 8, reading & 0xff]);
   };
 };

@@ -2,6 +2,7 @@ import type { DecoderModule } from '../../../lib/decode/module.ts';
 import type { Block, CaptureFormat } from '../../../lib/model/block.ts';
 import type { DecoderSpec } from '../../../lib/model/decoder-spec.ts';
 import type { DeviceSpec } from '../../../lib/model/fleet.ts';
+import { timeOf } from '../../../lib/model/time.ts';
 
 /** How often a source hands over what it has, so that a block leaves within 50 ms of an edge. */
 export const TICK_MS = 25;
@@ -9,8 +10,14 @@ export const TICK_MS = 25;
 export interface TimedBlock extends Block {
   /** When sample `start` was taken, in microseconds since 1970. */
   timeUs: number;
+  /** Samples in a second of wall time, within this block. */
+  clockRate: number;
   /** Why samples are missing, if it starts later than the block before it ended. */
   gapReason?: string;
+}
+
+export function endTimeOf({ start, end, timeUs, clockRate }: TimedBlock): number {
+  return timeOf({ sample: start, timeUs, sampleRate: clockRate }, end);
 }
 
 /** Where a device's samples come from. */
@@ -18,9 +25,16 @@ export interface Source extends CaptureFormat {
   sampleRate: number;
   /** Whether another capture follows when one ends. */
   isEndless: boolean;
-  /** One capture, from sample 0, each block as it falls due. It returns soon after the signal aborts. */
-  capture(signal: AbortSignal): AsyncIterable<TimedBlock>;
-  close(): void;
+  /** Whether it can be held up with no loss. */
+  canWait?: boolean;
+  /** Whether it can be had again, and so needs no spool. */
+  isReplay?: boolean;
+  /**
+   * One capture, from sample 0, each block as it falls due. It returns soon after the signal aborts; if it returns by
+   * itself, perhaps with the reason. `onProblem` hears of a fault that it is recovering from.
+   */
+  capture(signal: AbortSignal, onProblem: (problem: string) => void): AsyncIterator<TimedBlock, string | void>;
+  close?(): void;
 }
 
 export interface LoadedDecoder {

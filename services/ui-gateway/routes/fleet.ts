@@ -1,6 +1,9 @@
 import type { FastifyInstance } from 'fastify';
+import { lastMessage } from '../../../lib/bus/bus.ts';
+import { blocksSubject, STREAMS } from '../../../lib/bus/subjects.ts';
 import type { DecoderInfo, DeviceInfo, StackStatus } from '../../../lib/model/api.ts';
 import { currentDecoders } from '../../../lib/model/devices.ts';
+import { formatTime } from '../../../lib/model/time.ts';
 import type { Backend } from '../backend.ts';
 
 export function addFleetRoutes(app: FastifyInstance, backend: Backend): void {
@@ -18,7 +21,7 @@ export function addFleetRoutes(app: FastifyInstance, backend: Backend): void {
   });
 }
 
-async function describeDevices({ settings, roster }: Backend): Promise<DeviceInfo[]> {
+async function describeDevices({ bus, settings, roster }: Backend): Promise<DeviceInfo[]> {
   const { devices } = await settings.listDevices({ name: '' });
   const healths = new Map(roster.list('device').map(({ id, health }) => [id, health]));
   const jobs = new Map(
@@ -26,6 +29,14 @@ async function describeDevices({ settings, roster }: Backend): Promise<DeviceInf
       .list('decoder')
       .flatMap(({ jobs, pid }) => jobs.map((job) => [`${job.device}/${job.decoder}`, { ...job, pid }] as const)),
   );
+  // An offline device's lease is gone, but its last block may still be on the bus.
+  const lastSeenOf = async (name: string): Promise<string | undefined> => {
+    const timeUs = healths.get(name)?.lastSeenUs;
+    return timeUs
+      ? formatTime(timeUs)
+      : (await lastMessage(bus, STREAMS.blocks, blocksSubject(name)))?.time.toISOString();
+  };
+  const lastSeen = new Map(await Promise.all(devices.map(async ({ name }) => [name, await lastSeenOf(name)] as const)));
   return devices
     .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
     .map((device) => {
@@ -42,7 +53,7 @@ async function describeDevices({ settings, roster }: Backend): Promise<DeviceInf
           backlog: job?.backlog ?? 0,
         };
       });
-      const { name, source, sampleRate, channels } = device;
+      const { name, source, sampleRate, channels, operations } = device;
       const health = healths.get(name);
       return {
         name,
@@ -50,6 +61,10 @@ async function describeDevices({ settings, roster }: Backend): Promise<DeviceInf
         sample_rate: sampleRate,
         channels,
         state: health?.state ?? 'offline',
+        edges_per_second: health?.edgesPerSecond ?? 0,
+        last_seen: lastSeen.get(name),
+        spool_bytes: health?.spoolBytes ?? 0,
+        operations,
         problem: health?.problem || undefined,
         decoders,
       };

@@ -4,7 +4,7 @@ import { readHistoryPosition } from '../../../lib/bus/progress.ts';
 import { STREAMS } from '../../../lib/bus/subjects.ts';
 import type { SeriesAnswer } from '../../../lib/model/api.ts';
 import { listOf, NotFoundError } from '../../../lib/model/errors.ts';
-import { checkName } from '../../../lib/model/names.ts';
+import { checkName, INSTRUMENT_ID, LOGGED_SETTINGS_ID } from '../../../lib/model/names.ts';
 import type { Backend } from '../backend.ts';
 import { Parameters } from '../parameters.ts';
 import { liveRecords, storedRecords } from '../records.ts';
@@ -76,6 +76,6 @@ async function refuseUnknownNames({ settings }: Backend, name: string, decoders:
     throw new NotFoundError(
       `There is no device "${name}". Known devices: ${listOf(devices.map((device) => device.name))}.`,
     );
-  const unknown = decoders.find((id) => !ids.includes(id));
+  const unknown = decoders.find((id) => ![...ids, LOGGED_SETTINGS_ID, INSTRUMENT_ID].includes(id));
   if (unknown) throw new NotFoundError(`${name} has no decoder "${unknown}". Choose from: ${listOf(ids)}.`);
 }

@@ -31,8 +31,8 @@ export function openFileSource({ argument, folder, speed = 1, loaded, ...given }
       const earlyMs = startedAt + block.end / samplesPerMs - performance.now();
       if (earlyMs > 0) await sleep(earlyMs, signal);
       if (signal.aborted) return;
-      yield { ...block, timeUs: timeOf(clock, block.start) };
+      yield { ...block, timeUs: timeOf(clock, block.start), clockRate: clock.sampleRate };
     }
   }
-  return { sampleRate, channels, isEndless: false, capture, close };
+  return { sampleRate, channels, isEndless: false, canWait: true, isReplay: true, capture, close };
 }

@@ -1,8 +1,9 @@
 import type { Block } from '../../../../lib/model/block.ts';
+import { UsageError } from '../../../../lib/model/errors.ts';
 import { timeOf } from '../../../../lib/model/time.ts';
 import { Waveform } from '../../../../lib/model/waveform.ts';
 import { sleep } from '../../../../lib/service/waiting.ts';
-import { loadDecoders } from '../../decoders.ts';
+import { loadDecoders } from '../../analyzer/decoders.ts';
 import { type Source, type SourceRequest, TICK_MS, type TimedBlock } from '../source.ts';
 import { channelsFor, type Traffic, trafficFor } from './traffic.ts';
 
@@ -22,9 +23,11 @@ export async function openSimulator({
   const simulated =
     argument === '' && own.length > 0 ? own : loadDecoders({ decoders: [argument || 'sht3x'], triggers: [], folder });
   const channels = channelsFor(simulated, sampleRate, channelCount);
+  if (channels.length > (channelCount ?? Infinity))
+    throw new UsageError(`That traffic needs ${channels.length} channels.`);
   const traffic = await Promise.all(simulated.map((decoder) => trafficFor(decoder, { sampleRate, channels })));
 
-  async function* capture(signal: AbortSignal): AsyncGenerator<TimedBlock> {
+  async function* capture(signal: AbortSignal): AsyncGenerator<TimedBlock, string | void> {
     const [startedAt, wallStart] = [performance.now(), Date.now()];
     const clock = { sample: 0, timeUs: wallStart * 1000, sampleRate };
     const generate = generator(traffic, sampleRate, wallStart / 1000);
@@ -33,12 +36,13 @@ export async function openSimulator({
       // What piled up while the bus was away is made a second at a time.
       const isBehind = due > end + sampleRate;
       const timeUs = timeOf(clock, end);
-      if (due > end) yield { ...generate((end = isBehind ? end + sampleRate : due)), timeUs };
+      if (due > end) yield { ...generate((end = isBehind ? end + sampleRate : due)), timeUs, clockRate: sampleRate };
       await sleep(isBehind ? 0 : TICK_MS, signal);
       if (signal.aborted) return;
     }
+    return "The host's clock stepped, so a new capture begins.";
   }
-  return { sampleRate, channels, isEndless: true, capture, close: () => {} };
+  return { sampleRate, channels, isEndless: true, capture };
 }
 
 /** Gives a function that returns the samples from where it left off up to `end`. */

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
-import { cutBlocks } from '../../lib/model/block.ts';
-import { changesOf, signals } from '../../test/support/blocks.ts';
-import { seeded, signalOf } from '../../test/support/signals.ts';
+import { cutBlocks } from '../../../lib/model/block.ts';
+import { changesOf, signals } from '../../../test/support/blocks.ts';
+import { seeded, signalOf } from '../../../test/support/signals.ts';
 import { BlockPacer } from './block-pacer.ts';
 
 /** Feeds a 1 kHz signal in ticks of 25 ms. */
 function pace(block) {
-  const pacer = new BlockPacer(1000);
+  const pacer = new BlockPacer();
   const sent = [...cutBlocks([block], 25)].flatMap((tick) =>
-    pacer.add({ ...tick, timeUs: 1000 * tick.start }, tick.end),
+    pacer.add({ ...tick, timeUs: 1000 * tick.start, clockRate: 1000 }, tick.end),
   );
   return [...sent, ...pacer.flush()];
 }

@@ -1,7 +1,7 @@
-import { MAX_BLOCK_CHANGES } from '../../lib/bus/block-codec.ts';
-import { sliceBlock } from '../../lib/model/block.ts';
-import { timeOf } from '../../lib/model/time.ts';
-import type { TimedBlock } from './sources/source.ts';
+import { MAX_BLOCK_CHANGES } from '../../../lib/bus/block-codec.ts';
+import { sliceBlock } from '../../../lib/model/block.ts';
+import { timeOf } from '../../../lib/model/time.ts';
+import { endTimeOf, type TimedBlock } from '../sources/source.ts';
 
 const IDLE_BLOCK_MS = 1000;
 
@@ -14,8 +14,6 @@ export class BlockPacer {
   private levels: Uint32Array | undefined;
   private wasBusy = false;
   private sentAt = 0;
-
-  constructor(private readonly sampleRate: number) {}
 
   add(block: TimedBlock, now = performance.now()): TimedBlock[] {
     const isJoined = this.idle?.end === block.start;
@@ -36,11 +34,11 @@ export class BlockPacer {
   }
 
   private *split(block: TimedBlock): Generator<TimedBlock> {
-    const { samples, end, timeUs, gapReason } = block;
-    const clock = { sample: block.start, timeUs, sampleRate: this.sampleRate };
+    const { samples, end, timeUs, clockRate, gapReason } = block;
+    const clock = { sample: block.start, timeUs, sampleRate: clockRate };
     for (let entry = 0; entry < samples.length; entry += MAX_BLOCK_CHANGES) {
       const piece = sliceBlock(block, samples[entry], samples[entry + MAX_BLOCK_CHANGES] ?? end);
-      yield { ...piece, timeUs: timeOf(clock, piece.start), gapReason: entry === 0 ? gapReason : undefined };
+      yield { ...piece, timeUs: timeOf(clock, piece.start), clockRate, gapReason: entry === 0 ? gapReason : undefined };
     }
   }
 }
@@ -53,5 +51,14 @@ function join(idle: TimedBlock, block: TimedBlock, changesAtStart: boolean): Tim
   levels.set(block.levels, 2 * offset);
   samples[0] = idle.start;
   levels.set(idle.levels);
-  return { ...idle, end: block.end, samples, levels };
+  // The mean rate keeps the time of its end, and so the order of records, where the clock is being steered.
+  const spanUs = endTimeOf(block) - idle.timeUs;
+  const isSteady = endTimeOf({ ...idle, end: block.end }) === endTimeOf(block) || spanUs <= 0;
+  return {
+    ...idle,
+    end: block.end,
+    samples,
+    levels,
+    clockRate: isSteady ? idle.clockRate : (1e6 * (block.end - idle.start)) / spanUs,
+  };
 }

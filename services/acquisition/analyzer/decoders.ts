@@ -1,14 +1,14 @@
 import { basename } from 'node:path';
-import type { Bus } from '../../lib/bus/bus.ts';
-import { putModule } from '../../lib/bus/modules.ts';
-import { configure } from '../../lib/decode/configure.ts';
-import { loadModule } from '../../lib/decode/module.ts';
-import type { CaptureFormat } from '../../lib/model/block.ts';
-import { isModulePath, parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
-import type { DeviceSpec } from '../../lib/model/fleet.ts';
-import { fieldsOf } from '../../lib/model/form.ts';
-import type { DecoderSetup } from '../../proto/generated/tapline/v1/devices.ts';
-import type { LoadedDecoder } from './sources/source.ts';
+import type { Bus } from '../../../lib/bus/bus.ts';
+import { putModule } from '../../../lib/bus/modules.ts';
+import { configure } from '../../../lib/decode/configure.ts';
+import { loadModule } from '../../../lib/decode/module.ts';
+import type { CaptureFormat } from '../../../lib/model/block.ts';
+import { isModulePath, parseDecoderSpecs } from '../../../lib/model/decoder-spec.ts';
+import type { DeviceSpec } from '../../../lib/model/fleet.ts';
+import { fieldsOf } from '../../../lib/model/form.ts';
+import type { DecoderSetup } from '../../../proto/generated/tapline/v1/devices.ts';
+import type { LoadedDecoder } from '../sources/source.ts';
 
 export function loadDecoders({
   decoders,
