@@ -83,7 +83,7 @@ function labelOf(record: DecodedRecord): string {
     case 'byte':
       return `0x${record.value.toString(16).toUpperCase().padStart(2, '0')}`;
     case 'gap':
-      return `${record.end - record.start} samples lost: ${record.reason}`;
+      return record.end > record.start ? `${record.end - record.start} samples lost: ${record.reason}` : record.reason;
     default:
       return record.message;
   }

@@ -6,7 +6,8 @@ export type Report = { ready: true; url?: string } | { failed: string } | { leve
 /** A message that comes again within this time is dropped, so that a retry loop cannot flood the log. */
 const REPEAT_MS = 30_000;
 const loggedAt = new Map<string, number>();
-let sink = (level: Level, message: string): void => console.error(JSON.stringify({ time: new Date(), level, message }));
+let sink = (level: Level, message: string): void =>
+  void process.stderr.write(`${JSON.stringify({ time: new Date(), level, message })}\n`);
 
 /** By default each message is a line of JSON on standard error. */
 export function sendLogsTo(destination: typeof sink): void {

@@ -6,7 +6,7 @@ const MAX_ROUNDS = 100;
 
 /** Going forward and back through a formula rarely gives the very same double. */
 function isClose(a: number, b: number, scale = 0): boolean {
-  return Math.abs(a - b) <= 1e-9 * Math.max(Math.abs(a), Math.abs(b), scale);
+  return Math.abs(a - b) <= 1e-9 * Math.max(Math.abs(a), Math.abs(b), scale, 1e-290);
 }
 
 export interface Numbers {

@@ -1,10 +1,17 @@
 // Runs the benchmarks of docs/benchmarks.md. Name some to run only those: npm run bench -- decode
 import { cpus } from 'node:os';
+import { benchAcquisition } from './acquisition.ts';
 import { benchDecode } from './decode.ts';
 import { hasSigrok, ROUNDS } from './measure.ts';
 import { benchScripts } from './scripts.ts';
+import { benchSettings } from './settings.ts';
 
-const BENCHMARKS = { decode: benchDecode, scripts: benchScripts };
+const BENCHMARKS = {
+  decode: benchDecode,
+  scripts: benchScripts,
+  settings: benchSettings,
+  acquisition: benchAcquisition,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = chosen.find((name) => !Object.hasOwn(BENCHMARKS, name));

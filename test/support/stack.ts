@@ -1,6 +1,9 @@
 // A real stack for a test: nats-server, embedded ClickHouse and every service.
-import { readFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { findNatsServer } from '../../cli/supervisor/nats-binary.ts';
+import { launchNats } from '../../cli/supervisor/nats-server.ts';
 import { eventually, recordsOf, startTapline, tapline } from './environment.ts';
 
 export class Stack {
@@ -66,5 +69,39 @@ export function isRunning(pid) {
     );
   } catch {
     return false;
+  }
+}
+
+/** A NATS server with no supervisor, for tests that start and stop services themselves. */
+export class LoneBus {
+  constructor(folder) {
+    this.folder = folder;
+    this.services = [];
+  }
+
+  async start() {
+    mkdirSync(this.folder, { recursive: true });
+    const launch = await launchNats(await findNatsServer(), this.folder);
+    this.url = await new Promise((resolve) => (this.server = launch(({ url }) => url && resolve(url))));
+    return this;
+  }
+
+  async kill() {
+    if (this.server?.kill('SIGKILL')) await once(this.server, 'close');
+  }
+
+  /** Starts a service. Its `ready` gives the gateway's address. */
+  service(name, ...flags) {
+    const started = startTapline(['service', name, '--nats', this.url, '--data', this.folder, '--port', '0', ...flags]);
+    this.services.push(started);
+    return {
+      ...started,
+      ready: () => eventually(() => /is ready(?: at (http[^"]*))?/.exec(started.output.stderr)).then(([, url]) => url),
+    };
+  }
+
+  async stop() {
+    for (const { child } of this.services) child.kill('SIGKILL');
+    await Promise.all([...this.services.map(({ done }) => done), this.kill()]);
   }
 }

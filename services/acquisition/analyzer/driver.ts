@@ -115,7 +115,7 @@ export class AnalyzerDriver implements Driver {
       this.isWorking ? (this.trial = { previous: this.source, settle }) : settle(undefined),
     );
     this.source = source;
-    this.reason = `A new capture begins, at ${formatQuantity(source.sampleRate, 'Hz', 9)} on ${source.channels.length} channels.`;
+    this.reason = `A new capture begins, since ${name} is now ${formatQuantity(write, name === 'channels' ? '' : 'Hz', 9)}.`;
     this.capturing.abort();
     const failure = await outcome;
     if (failure) throw failure;

@@ -2,7 +2,6 @@
 import { EdgeFinder } from '../../../lib/capture/edge-finder.ts';
 import { type Block, numberedChannels } from '../../../lib/model/block.ts';
 import { messageOf } from '../../../lib/model/errors.ts';
-import { formatQuantity } from '../../../lib/model/units.ts';
 import { log } from '../../../lib/service/log.ts';
 import { Backoff } from '../../../lib/service/waiting.ts';
 import { ClockMapper, type Moment, now } from './clock-mapper.ts';
@@ -56,7 +55,7 @@ export function liveSource(analyzer: Analyzer): Source {
         if (!result || performance.now() - assembler.heldSince >= TICK_MS || assembler.step) yield* assembler.flush();
         if (!assembler.step) continue;
         held = { chunks, next, stop };
-        return `The host's clock stepped by ${formatQuantity(assembler.step / 1000, 's')}, so a new capture begins.`;
+        return `The host's clock stepped by ${Math.round(assembler.step / 1000)} s, so a new capture begins.`;
       }
       yield* assembler.flush();
     } catch (error) {

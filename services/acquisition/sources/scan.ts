@@ -1,6 +1,7 @@
 import { messageOf } from '../../../lib/model/errors.ts';
 import { listBoards } from './fx2lafw/boards.ts';
-import { systemUsb, type Usb } from './fx2lafw/usb.ts';
+import { systemUsb } from './fx2lafw/system-usb.ts';
+import type { Usb } from './fx2lafw/usb.ts';
 import { scanSigrok } from './sigrok/cli.ts';
 import { serialPackage } from './sump/serial.ts';
 

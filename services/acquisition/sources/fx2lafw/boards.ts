@@ -32,7 +32,7 @@ export async function listBoards(usb: Usb): Promise<Board[]> {
     const [name, firmware, channels] = MODELS[id];
     return {
       device,
-      port: `${device.bus.replace(/^0+(?=\d)/, '')}-${device.ports.join('.')}`,
+      port: `${device.bus}-${device.ports.join('.')}`,
       id,
       name,
       firmware,

@@ -1,15 +1,18 @@
 import { CPU_CONTROL, REQUEST } from './firmware.ts';
 import { FLAGS } from './source.ts';
-import type { ControlSetup, Transferred, Usb, UsbDevice } from './usb.ts';
+import type { Transferred, Usb, UsbDevice } from './usb.ts';
 
 const FIFO_BYTES = 4096;
 const BOOT_MS = 350;
+
+const failed = (failure: string): Transferred => ({ bytes: new Uint8Array(0), failure });
+const stall = (): Promise<never> => Promise.reject(new Error('LIBUSB_TRANSFER_STALL'));
 
 interface Waiting {
   length: number;
   submittedAt: number;
   deadline: number;
-  settle(result: Transferred | Error): void;
+  settle(result: Transferred): void;
 }
 
 /** A board on a USB port. It needs firmware after each plugging in, samples in real time, and has the real one's faults. */
@@ -45,7 +48,7 @@ export class Fx2Emulator {
   unplug(): void {
     [this.device, this.run, this.isClaimed] = [undefined, undefined, false];
     for (const [index, { settle }] of this.waiting.splice(0).entries())
-      settle(new Error(index === 0 ? 'I/O error' : 'device disconnected'));
+      settle(failed(index === 0 ? 'LIBUSB_TRANSFER_ERROR' : 'LIBUSB_TRANSFER_NO_DEVICE'));
   }
 
   /** One short transfer, and then nothing until the next start. */
@@ -56,44 +59,37 @@ export class Fx2Emulator {
 
   private enumerate(hasFirmware: boolean): void {
     const present = async (): Promise<void> => {
-      if (this.device !== device) throw new Error('device disconnected');
+      if (this.device !== device) throw new Error('LIBUSB_ERROR_NO_DEVICE');
     };
     const answering = async (): Promise<void> => {
       await present();
-      if (this.isHung) throw new Error('transfer timed out');
+      if (this.isHung) throw new Error('LIBUSB_TRANSFER_TIMED_OUT');
     };
     const device: UsbDevice = {
       ...this.ids,
-      ...{ bus: '001', ports: this.ports, address: ++this.address },
-      manufacturerName: hasFirmware ? 'sigrok' : null,
-      productName: hasFirmware ? 'fx2lafw' : null,
-      open: () =>
-        this.isPermitted
-          ? present()
-          : Promise.reject(new Error('failed to open device: Permission denied (os error 13)')),
+      ...{ bus: 1, ports: this.ports, address: ++this.address },
+      open: () => (this.isPermitted ? present() : Promise.reject(new Error('LIBUSB_ERROR_ACCESS'))),
       close: async () => void (this.isClaimed = false),
-      detachKernelDriver: () => Promise.reject(new Error('no driver is attached')),
-      selectConfiguration: present,
-      claimInterface: async () => {
+      names: () => answering().then(() => (hasFirmware ? ['sigrok', 'fx2lafw'] : ['', ''])),
+      configure: present,
+      claim: async () => {
         await present();
-        if (this.isClaimed) throw new Error('interface is busy');
+        if (this.isClaimed) throw new Error('LIBUSB_ERROR_BUSY');
         this.isClaimed = true;
       },
-      controlTransferIn: ({ request }) =>
-        answering().then(() =>
-          hasFirmware && request === REQUEST.version
-            ? { status: 'ok', data: new DataView(Uint8Array.of(1, 4).buffer) }
-            : { status: 'stall' },
-        ),
-      controlTransferOut: (setup, data) =>
-        answering().then(() => ({ status: this.obey(setup, data, hasFirmware) ? 'ok' : 'stall' })),
-      transferIn: (_, length, timeoutMs) =>
-        this.device === device ? this.submit(length, timeoutMs) : Promise.reject(new Error('device disconnected')),
+      vendorIn: (request) =>
+        answering().then(() => (hasFirmware && request === REQUEST.version ? Uint8Array.of(1, 4) : stall())),
+      vendorOut: (request, value, data) =>
+        answering().then(() => (this.obey(request, value, data, hasFirmware) ? undefined : stall())),
+      bulkIn: async (length, timeoutMs) =>
+        this.device === device ? this.submit(length, timeoutMs) : failed('LIBUSB_ERROR_NO_DEVICE'),
+      cancelTransfers: () =>
+        this.waiting.splice(0).forEach(({ settle }) => settle(failed('LIBUSB_TRANSFER_CANCELLED'))),
     };
     this.device = device;
   }
 
-  private obey({ request, value }: ControlSetup, data: Uint8Array, hasFirmware: boolean): boolean {
+  private obey(request: number, value: number, data: Uint8Array, hasFirmware: boolean): boolean {
     if (request === REQUEST.start && hasFirmware) {
       const delay = (data[1] << 8) | data[2];
       const start = {
@@ -116,15 +112,10 @@ export class Fx2Emulator {
 
   private submit(length: number, timeoutMs: number): Promise<Transferred> {
     this.timer ??= setInterval(() => this.tick(), 5);
-    return new Promise((resolve, reject) => {
-      const submittedAt = performance.now();
-      this.waiting.push({
-        length,
-        submittedAt,
-        deadline: submittedAt + timeoutMs,
-        settle: (result) => (result instanceof Error ? reject(result) : resolve(result)),
-      });
-    });
+    const submittedAt = performance.now();
+    return new Promise((settle) =>
+      this.waiting.push({ length, submittedAt, deadline: submittedAt + timeoutMs, settle }),
+    );
   }
 
   private tick(): void {
@@ -136,7 +127,7 @@ export class Fx2Emulator {
       else if ((now - startedAt) * bytesPerMs >= sent + length) this.complete(length);
       else break;
     }
-    while (this.waiting[0]?.deadline <= now) this.waiting.shift()!.settle(new Error('transfer timed out'));
+    while (this.waiting[0]?.deadline <= now) this.waiting.shift()!.settle(failed('LIBUSB_TRANSFER_TIMED_OUT'));
     if (this.waiting.length > 0) return;
     clearInterval(this.timer);
     this.timer = undefined;
@@ -146,7 +137,7 @@ export class Fx2Emulator {
     const bytes = new Uint8Array(length);
     this.fill(bytes, this.run!.sent);
     this.run!.sent += length;
-    this.waiting.shift()!.settle({ status: 'ok', data: new DataView(bytes.buffer) });
+    this.waiting.shift()!.settle({ bytes });
   }
 }
 

@@ -4,27 +4,13 @@ import { join } from 'node:path';
 import { messageOf, TaplineError } from '../../../../lib/model/errors.ts';
 import { sleep } from '../../../../lib/service/waiting.ts';
 import { type Board, listBoards } from './boards.ts';
-import type { ControlSetup, Usb, UsbDevice } from './usb.ts';
+import type { Usb, UsbDevice } from './usb.ts';
 
 export const REQUEST = { writeRam: 0xa0, version: 0xb0, start: 0xb1 };
 /** Writing 1 to this address halts the CPU, and 0 runs it. */
 export const CPU_CONTROL = 0xe600;
-const CONTROL_MS = 100;
 const PIECE_BYTES = 4096;
 const RETURN_MS = 3000;
-
-const vendor = (request: number, value = 0): ControlSetup => ({
-  requestType: 'vendor',
-  recipient: 'device',
-  request,
-  value,
-  index: 0,
-});
-
-export async function send(device: UsbDevice, request: number, value: number, data: Uint8Array): Promise<void> {
-  const { status } = await device.controlTransferOut(vendor(request, value), data, CONTROL_MS);
-  if (status !== 'ok') throw new Error(`it refused request 0x${request.toString(16)}`);
-}
 
 /** Opens a board and claims it. One that has been without power first gets its firmware. */
 export async function openBoard(usb: Usb, found: Board, signal: AbortSignal): Promise<UsbDevice> {
@@ -32,12 +18,12 @@ export async function openBoard(usb: Usb, found: Board, signal: AbortSignal): Pr
   const { device, port } = board;
   await open(board);
   try {
-    const { data } = await device.controlTransferIn(vendor(REQUEST.version), 2, CONTROL_MS);
-    if (data?.getUint8(0) !== 1)
+    const [major] = await device.vendorIn(REQUEST.version, 2);
+    if (major !== 1)
       throw new TaplineError(
         `The analyzer at ${port} runs a firmware other than fx2lafw 1. Unplug it, and plug it in again.`,
       );
-    await device.claimInterface(0).catch((error) => {
+    await device.claim().catch((error) => {
       throw new TaplineError(
         `The analyzer at ${port} is in use (${messageOf(error)}). Close PulseView or whatever else has it open.`,
       );
@@ -53,10 +39,7 @@ async function hasFirmware(board: Board): Promise<boolean> {
   const { device } = board;
   await open(board);
   try {
-    return device.manufacturerName === 'sigrok' && device.productName === 'fx2lafw';
-  } catch {
-    // A bare chip has no strings to read.
-    return false;
+    return (await device.names()).join() === 'sigrok,fx2lafw';
   } finally {
     await device.close();
   }
@@ -97,13 +80,12 @@ async function upload(usb: Usb, board: Board, signal: AbortSignal): Promise<Boar
   const image = readFirmware(board);
   await open(board);
   try {
-    await device.detachKernelDriver(0).catch(() => {});
-    await device.selectConfiguration(1);
-    await send(device, REQUEST.writeRam, CPU_CONTROL, Uint8Array.of(1));
+    await device.configure();
+    await device.vendorOut(REQUEST.writeRam, CPU_CONTROL, Uint8Array.of(1));
     for (let at = 0; at < image.length; at += PIECE_BYTES)
-      await send(device, REQUEST.writeRam, at, image.subarray(at, at + PIECE_BYTES));
+      await device.vendorOut(REQUEST.writeRam, at, image.subarray(at, at + PIECE_BYTES));
     // It may be gone before it can acknowledge this.
-    await send(device, REQUEST.writeRam, CPU_CONTROL, Uint8Array.of(0)).catch(() => {});
+    await device.vendorOut(REQUEST.writeRam, CPU_CONTROL, Uint8Array.of(0)).catch(() => {});
   } finally {
     await device.close().catch(() => {});
   }

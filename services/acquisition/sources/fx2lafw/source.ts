@@ -3,10 +3,10 @@ import { formatQuantity } from '../../../../lib/model/units.ts';
 import { type Chunk, liveSource, wholeSamples } from '../live.ts';
 import type { Source, SourceRequest } from '../source.ts';
 import { findBoard, listBoards } from './boards.ts';
-import { openBoard, REQUEST, send } from './firmware.ts';
-import { systemUsb, type Transferred, type Usb, type UsbDevice } from './usb.ts';
+import { openBoard, REQUEST } from './firmware.ts';
+import { systemUsb } from './system-usb.ts';
+import type { Transferred, Usb, UsbDevice } from './usb.ts';
 
-const ENDPOINT = 2;
 const PACKET_BYTES = 512;
 const MAX_DELAY = 1535;
 const MAX_BYTES_PER_SECOND = 24e6;
@@ -71,22 +71,22 @@ async function* receive(
   bytesPerSecond: number,
   signal: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const { bytes, count, timeoutMs } = transferPlan(bytesPerSecond);
-  const submit = (): Promise<Transferred> =>
-    device.transferIn(ENDPOINT, bytes, timeoutMs).catch((error) => ({ status: messageOf(error) }));
+  const { bytes: length, count, timeoutMs } = transferPlan(bytesPerSecond);
+  const submit = (): Promise<Transferred> => device.bulkIn(length, timeoutMs);
   // Sampling begins with the first poll after the start, so the transfers must be waiting by then.
   const queue = Array.from({ length: count }, submit);
   try {
-    await send(device, REQUEST.start, 0, start);
+    await device.vendorOut(REQUEST.start, 0, start);
     while (!signal.aborted) {
-      const { status, data } = await queue.shift()!;
-      const isWhole = status === 'ok' && data?.byteLength === bytes;
+      const { bytes, failure } = await queue.shift()!;
+      const isWhole = !failure && bytes.length === length;
       if (isWhole) queue.push(submit());
-      if (data) yield new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-      if (!isWhole) throw new Error(status === 'ok' ? 'a short transfer' : status);
+      yield bytes;
+      if (!isWhole) throw new Error(failure ?? 'a short transfer');
     }
   } finally {
     // There is no stop request: with no transfers left its buffer fills, and it stops by itself.
+    device.cancelTransfers();
     await Promise.all(queue);
     await device.close().catch(() => {});
   }
