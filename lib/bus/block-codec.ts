@@ -1,5 +1,4 @@
 import type { SampleBlock } from '../../proto/generated/tapline/v1/samples.ts';
-import { packSamples } from '../capture/sr/write.ts';
 import { type Block, type Channel, widthOf } from '../model/block.ts';
 import { TaplineError } from '../model/errors.ts';
 
@@ -18,6 +17,8 @@ export function encodeSamples(block: Block, channels: readonly Channel[]): Encod
   if (start === end) return {};
   const unitSize = unitSizeOf(channels);
   const levelBytes = new Uint8Array(levels.buffer, levels.byteOffset, levels.byteLength);
+  const packedBytes = (end - start) * unitSize;
+  if (samples.length * (1 + unitSize) > packedBytes) return { packed: pack(block, levelBytes, unitSize) };
   const changes = Buffer.allocUnsafe(samples.length * (8 + unitSize));
   let length = 0;
   for (let entry = 0; entry < samples.length; entry++) {
@@ -26,10 +27,27 @@ export function encodeSamples(block: Block, channels: readonly Channel[]): Encod
     changes[length++] = distance;
     for (let byte = 0; byte < unitSize; byte++) changes[length++] = levelBytes[8 * entry + byte];
   }
-  const packedBytes = (end - start) * unitSize;
-  if (length <= packedBytes) return { changes: changes.subarray(0, length) };
-  const [packed] = packSamples([block], unitSize, packedBytes);
-  return { packed };
+  return length <= packedBytes
+    ? { changes: changes.subarray(0, length) }
+    : { packed: pack(block, levelBytes, unitSize) };
+}
+
+function pack({ start, end, samples }: Block, levelBytes: Uint8Array, unitSize: number): Uint8Array {
+  const packed = Buffer.allocUnsafe((end - start) * unitSize);
+  for (let entry = 0, at = 0; entry < samples.length; entry++) {
+    const until = ((entry + 1 < samples.length ? samples[entry + 1] : end) - start) * unitSize;
+    while (at < until) for (let byte = 0; byte < unitSize; byte++) packed[at++] = levelBytes[8 * entry + byte];
+  }
+  return packed;
+}
+
+/** Every block carries its channels, so names that go without saying are left out. */
+export function abbreviated(channels: readonly Channel[]): Channel[] {
+  return channels.map(({ index, name }) => ({ index, name: name === `D${index}` ? '' : name }));
+}
+
+export function spelledOut(channels: readonly Channel[]): Channel[] {
+  return channels.map(({ index, name }) => ({ index, name: name || `D${index}` }));
 }
 
 /** The samples of a message; undefined if it holds none. */

@@ -1,6 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { decodeSamples } from '../../lib/bus/block-codec.ts';
+import { decodeSamples, spelledOut } from '../../lib/bus/block-codec.ts';
 import { toRow } from '../../lib/bus/rows.ts';
 import { configure } from '../../lib/decode/configure.ts';
 import { Instance } from '../../lib/decode/instance.ts';
@@ -79,7 +79,11 @@ export class EpochRun {
     const clock = { sample: start, timeUs, sampleRate: clockRate || sampleRate };
     this.batcher.block = seq;
     if (this.state) this.state.clock = clock;
-    else await this.begin((this.state = { format: { sampleRate, channels }, clock, block: seq, end: start }), message);
+    else
+      await this.begin(
+        (this.state = { format: { sampleRate, channels: spelledOut(channels) }, clock, block: seq, end: start }),
+        message,
+      );
     const block = this.readSamples(message);
     if (block) this.instance?.push(block, gapReason || EXPIRED);
     else if (message.last && start > this.state.end) this.endInGap(start, gapReason || EXPIRED);

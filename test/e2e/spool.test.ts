@@ -99,6 +99,10 @@ test('a full spool gives one gap and then recovery, and a second host with the s
 
 test('raw samples on standard input decode as their file does', async () => {
   const signal = sensorSignal(100, 0.01);
+  // Noise on an unused channel, for half of the time, has the samples sent both as they are and as changes.
+  const samples = packed([signal.block], 2).map((byte, at) =>
+    at % 2 && at % 500_000 < 250_000 ? (at * 7919) % 251 : byte,
+  );
   const flags = [
     '--sample-rate',
     '1M',
@@ -113,7 +117,7 @@ test('raw samples on standard input decode as their file does', async () => {
     inScratch('piped'),
   ];
   const { child, done } = startTapline(['acquire', 'piped', '--source', 'stdin', ...flags]);
-  child.stdin.end(Buffer.concat([packed([signal.block], 2), Buffer.of(1)]));
+  child.stdin.end(Buffer.concat([samples, Buffer.of(1)]));
   expectRefusal(await done, 0, /ends in a part of a sample/);
   expect(withoutOrigin(await query('piped'))).toEqual(
     await recordsOf('decode', saveSignal(inScratch('same.sr'), signal), '-P', 'sht3x'),

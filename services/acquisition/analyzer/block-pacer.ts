@@ -16,6 +16,10 @@ export class BlockPacer {
   private sentAt = 0;
 
   add(block: TimedBlock, now = performance.now()): TimedBlock[] {
+    if (block.dense) {
+      this.levels = undefined;
+      return [...this.flush(), block];
+    }
     const isJoined = this.idle?.end === block.start;
     const before = isJoined ? [] : this.flush();
     const changesAtStart = block.levels[0] !== this.levels?.[0] || block.levels[1] !== this.levels[1];

@@ -1,4 +1,4 @@
-import { encodeSamples } from '../../../lib/bus/block-codec.ts';
+import { abbreviated, encodeSamples } from '../../../lib/bus/block-codec.ts';
 import { FORMAT_VERSION } from '../../../lib/bus/bus.ts';
 import { newCaptureId } from '../../../lib/bus/captures.ts';
 import { log } from '../../../lib/service/log.ts';
@@ -24,7 +24,7 @@ export async function publishCapture(
   { outbox, health }: Host,
   { device, source, signal, reason, onSamples }: CaptureRun,
 ): Promise<string | void> {
-  const { sampleRate, channels } = source;
+  const [sampleRate, channels] = [source.sampleRate, abbreviated(source.channels)];
   const capture = newCaptureId();
   const pacer = new BlockPacer();
   const counted = { edges: 0, sinceUs: 0 };
@@ -48,7 +48,13 @@ export async function publishCapture(
       last,
       captureReason: reason,
     };
-    const isTaken = outbox.add(SampleBlock.encode({ ...message, ...encodeSamples(block, channels) }).finish(), last);
+    const isTaken = outbox.add(
+      SampleBlock.encode({
+        ...message,
+        ...(block.dense ? { packed: block.dense.packed } : encodeSamples(block, channels)),
+      }).finish(),
+      last,
+    );
     if (!isTaken && !loss) log('error', `${device} is losing samples: ${SPOOL_FULL}.`);
     [loss, reason] = isTaken ? ['', ''] : [SPOOL_FULL, reason];
   }
@@ -56,7 +62,7 @@ export async function publishCapture(
   function note(block: TimedBlock): void {
     const lastSeenUs = Date.now() * 1000;
     Object.assign(health, { state: 'acquiring', problem: '', capture, samples: block.end, lastSeenUs });
-    counted.edges += block.samples.length - 1;
+    counted.edges += block.dense?.changes ?? block.samples.length - 1;
     const elapsedUs = endTimeOf(block) - (counted.sinceUs ||= block.timeUs);
     if (elapsedUs < RATE_WINDOW_US) return;
     health.edgesPerSecond = Math.round((1e6 * counted.edges) / elapsedUs);
@@ -77,6 +83,7 @@ export async function publishCapture(
     }
   } finally {
     for (const block of pacer.flush()) send(block);
-    if (latest) send({ ...latest, start: latest.end, timeUs: endTimeOf(latest), gapReason: '' }, true);
+    if (latest)
+      send({ ...latest, start: latest.end, timeUs: endTimeOf(latest), gapReason: '', dense: undefined }, true);
   }
 }

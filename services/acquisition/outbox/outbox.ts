@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { type Bus, lastMessage } from '../../../lib/bus/bus.ts';
 import { messageOf } from '../../../lib/model/errors.ts';
 import { log } from '../../../lib/service/log.ts';
@@ -15,6 +16,9 @@ export interface Destination {
   /** Tells a message from every other. */
   identify(message: Uint8Array): string;
 }
+
+/** The id is stored with every message, and an idle device's are tiny. */
+const shortened = (id: string): string => hash('sha1', id, 'base64url').slice(0, 14);
 
 /** Gets a device's messages onto the bus, once and in order, through an outage and a restart. */
 export class Outbox {
@@ -95,7 +99,7 @@ export class Outbox {
           if (!message) await this.changed.wait(signal);
           else {
             this.lastSequence = (
-              await bus.streams.publish(subject, message, { msgID: identify(message), timeout: PUBLISH_MS })
+              await bus.streams.publish(subject, message, { msgID: shortened(identify(message)), timeout: PUBLISH_MS })
             ).seq;
             this.drop(1);
           }

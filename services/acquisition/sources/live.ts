@@ -1,21 +1,10 @@
 // What every real analyzer needs: edge finding, time stamps, and going on after a fault with a gap.
-import { EdgeFinder } from '../../../lib/capture/edge-finder.ts';
-import { type Block, numberedChannels } from '../../../lib/model/block.ts';
+import { numberedChannels } from '../../../lib/model/block.ts';
 import { messageOf } from '../../../lib/model/errors.ts';
 import { log } from '../../../lib/service/log.ts';
 import { Backoff } from '../../../lib/service/waiting.ts';
-import { ClockMapper, type Moment, now } from './clock-mapper.ts';
+import { Assembler, type Chunk } from './assembler.ts';
 import { type Source, TICK_MS, type TimedBlock } from './source.ts';
-
-/** Whole samples, packed: channel n is bit n, little-endian. */
-export interface Chunk {
-  bytes: Uint8Array;
-  unitSize: number;
-  /** When the last of them was taken, if that was not just now. */
-  takenAt?: Moment;
-  /** Why samples are missing before these, if they are. */
-  gapReason?: string;
-}
 
 export interface Analyzer {
   sampleRate: number;
@@ -101,56 +90,6 @@ async function* reconnecting(
       onProblem(messageOf(error));
       log('warning', messageOf(error));
       await backoff.wait(signal);
-    }
-  }
-}
-
-/** Turns chunks into timed blocks. */
-class Assembler {
-  /** When the oldest samples that have not been handed on arrived. */
-  heldSince = Infinity;
-  private finder: EdgeFinder | undefined;
-  private mapper: ClockMapper | undefined;
-  private gapReason: string | undefined;
-
-  constructor(
-    private readonly sampleRate: number,
-    private readonly channelCount: number,
-  ) {}
-
-  get step(): number {
-    return this.mapper?.step ?? 0;
-  }
-
-  *add({ bytes, unitSize, takenAt = now(), gapReason }: Chunk): Generator<TimedBlock> {
-    const count = bytes.length / unitSize;
-    const channels = Array.from({ length: this.channelCount }, (_, index) => index);
-    this.mapper ??= new ClockMapper(this.sampleRate, count, takenAt);
-    if (this.finder && gapReason) {
-      yield* this.flush();
-      // Nothing counts the lost samples, so the clock says how many they were.
-      this.finder = new EdgeFinder(
-        unitSize,
-        channels,
-        Math.max(this.finder.position + 1, this.mapper.sampleAt(takenAt) - count),
-      );
-      this.gapReason = gapReason;
-    }
-    this.finder ??= new EdgeFinder(unitSize, channels);
-    this.heldSince = Math.min(this.heldSince, performance.now());
-    yield* this.stamped(this.finder.write(bytes));
-    this.mapper.observe(this.finder.position, takenAt);
-  }
-
-  flush(): Generator<TimedBlock> {
-    this.heldSince = Infinity;
-    return this.stamped(this.finder?.flush() ?? []);
-  }
-
-  private *stamped(blocks: Iterable<Block>): Generator<TimedBlock> {
-    for (const block of blocks) {
-      yield { ...this.mapper!.stamp(block), gapReason: this.gapReason };
-      this.gapReason = undefined;
     }
   }
 }

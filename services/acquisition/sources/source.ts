@@ -14,6 +14,8 @@ export interface TimedBlock extends Block {
   clockRate: number;
   /** Why samples are missing, if it starts later than the block before it ended. */
   gapReason?: string;
+  /** Where most samples differ, they are passed on as they came, and the list of changes is empty. */
+  dense?: { packed: Uint8Array; changes: number };
 }
 
 export function endTimeOf({ start, end, timeUs, clockRate }: TimedBlock): number {

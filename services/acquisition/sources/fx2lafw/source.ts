@@ -1,6 +1,7 @@
 import { messageOf, TaplineError, UsageError } from '../../../../lib/model/errors.ts';
 import { formatQuantity } from '../../../../lib/model/units.ts';
-import { type Chunk, liveSource, wholeSamples } from '../live.ts';
+import type { Chunk } from '../assembler.ts';
+import { liveSource, wholeSamples } from '../live.ts';
 import type { Source, SourceRequest } from '../source.ts';
 import { findBoard, listBoards } from './boards.ts';
 import { openBoard, REQUEST } from './firmware.ts';

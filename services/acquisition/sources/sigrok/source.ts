@@ -1,7 +1,8 @@
 import { buffer } from 'node:stream/consumers';
 import { TaplineError, UsageError } from '../../../../lib/model/errors.ts';
 import { formatQuantity } from '../../../../lib/model/units.ts';
-import { type Chunk, liveSource, wholeSamples } from '../live.ts';
+import type { Chunk } from '../assembler.ts';
+import { liveSource, wholeSamples } from '../live.ts';
 import type { Source, SourceRequest } from '../source.ts';
 import { askSigrok, runSigrok, scanSigrok } from './cli.ts';
 

@@ -1,7 +1,8 @@
 import { addAbortSignal } from 'node:stream';
 import { UsageError } from '../../../../lib/model/errors.ts';
 import { log } from '../../../../lib/service/log.ts';
-import { type Chunk, liveSource, wholeSamples } from '../live.ts';
+import type { Chunk } from '../assembler.ts';
+import { liveSource, wholeSamples } from '../live.ts';
 import type { Source, SourceRequest } from '../source.ts';
 
 /** Raw samples on standard input, until it ends. */
