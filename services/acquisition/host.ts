@@ -106,7 +106,7 @@ export class DeviceHost implements Host {
     await Promise.race([joined, driver.isLive ? sleep(JOINING_MS, this.signal) : untilAborted(this.signal)]);
     this.isStarted = true;
     options.onStarted?.();
-    const failure = await driver.run(this).catch((error: unknown) => error);
+    const failure = this.signal.aborted ? undefined : await driver.run(this).catch((error: unknown) => error);
     await outbox.emptied(leaving.signal);
     stopping.abort();
     leaving.abort();

@@ -45,7 +45,7 @@ export async function declareDevice(bus: Bus, draft: Draft, request: DeclareDevi
   return draft.device(name)!;
 }
 
-/** Changes options of one decoder together, as its own form and validator allow. An empty plot is removed. */
+/** Changes options of one decoder together, as its own form and validator allow. Empty text stands for the default. */
 export async function changeOptions(
   bus: Bus,
   draft: Draft,
@@ -56,8 +56,10 @@ export async function changeOptions(
   const known = draft.device(device);
   const setup = known && currentDecoders(known).get(id);
   if (!setup) throw new NotFoundError(`There is no decoder ${decoderPath(device, id)}. tapline status shows them all.`);
+  const takesText = (option: string): boolean =>
+    !isPlotOption(option) && draft.find(`${decoderPath(device, id)}/${option}`)?.type === 'string';
   const options = Object.entries({ ...setup.options, ...changes }).filter(
-    ([option, text]) => text !== '' || !isPlotOption(option),
+    ([option, text]) => text !== '' || takesText(option) || !Object.hasOwn(changes, option),
   );
   await setUp(bus, draft, device, id, { ...setup, options: Object.fromEntries(options) });
 }

@@ -32,6 +32,7 @@ async function start(fleet) {
     TAPLINE_SNAPSHOT_REVISIONS: '7',
   });
   client = new SettingsClient(stack.url, 'test');
+  await eventually(async () => !(await client.list('hw')).some(({ pending }) => pending));
 }
 const settings = (...parameters) => stack.run('settings', ...parameters);
 const find = async (path) => (await client.list(path))[0];
@@ -95,7 +96,6 @@ test('a logged setting is a channel, and each of its points tells what the setti
 });
 
 test('a device takes a write, says what it really took, or refuses; links follow either way', async () => {
-  await eventually(async () => !(await find('hw/supply/voltage')).pending);
   await client.set({ 'app/millivolts': 12_345.6 });
   expect([await client.get('hw/supply/voltage'), await client.get('app/millivolts')]).toEqual([12.35, 12_350]);
   expectRefusal(
@@ -218,5 +218,4 @@ test('after a restart a later change stands, unless the file was edited since', 
   await eventually(async () =>
     (await stack.get('/api/devices')).some(({ name, sample_rate }) => name === 'serial' && sample_rate === 3e6),
   );
-  await eventually(async () => !(await find('hw/serial/sample_rate')).pending);
 });

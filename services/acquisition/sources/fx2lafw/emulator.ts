@@ -20,6 +20,8 @@ export class Fx2Emulator {
   isPermitted = true;
   /** It answers no request and sends nothing. */
   isHung = false;
+  /** Whether it overruns when the host is late with its transfers. */
+  isImpatient = true;
   readonly ram = Buffer.alloc(16_384);
   readonly starts: { sampleRate: number; unitSize: number }[] = [];
   /** What the host sees of it; undefined while it is off the bus. */
@@ -123,7 +125,7 @@ export class Fx2Emulator {
     while (this.run && this.waiting[0] && !this.isHung) {
       const { bytesPerMs, startedAt, sent } = this.run;
       const { length, submittedAt } = this.waiting[0];
-      if ((submittedAt - startedAt) * bytesPerMs > sent + FIFO_BYTES) this.run = undefined;
+      if (this.isImpatient && (submittedAt - startedAt) * bytesPerMs > sent + FIFO_BYTES) this.run = undefined;
       else if ((now - startedAt) * bytesPerMs >= sent + length) this.complete(length);
       else break;
     }

@@ -11,8 +11,13 @@ const firmware = randomBytes(8120);
 for (const name of ['saleae-logic', 'cypress-fx2']) inScratch(`fx2lafw-${name}.fw`, firmware);
 process.env.SIGROK_FIRMWARE_DIR = inScratch('');
 const { block } = sensorSignal(20, 0.005);
-const looping = (ports = [2]) => new Fx2Emulator(ports, playing(packed([block], 1), 1, { loops: true }));
-// At this rate the queued transfers cover half a second, the most that they can, so a busy machine does not overrun.
+/** A busy test machine must not cause faults of its own. */
+const patient = (...parameters) => Object.assign(new Fx2Emulator(...parameters), { isImpatient: false });
+const looping = (ports = [2]) => patient(ports, playing(packed([block], 1), 1, { loops: true }));
+function stall(board) {
+  board.isImpatient = true;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
+}
 const open = (usb, options) => openFx2lafw({ argument: '', sampleRate: 500e3, ...options }, usb);
 
 test.each([
@@ -35,7 +40,7 @@ test.each([
 
 test.each([8, 16])('loads the firmware, and gives every edge of %d channels', async (channelCount) => {
   const wide = { ...block, levels: block.levels.map((levels) => levels << (channelCount - 2)) };
-  const board = new Fx2Emulator([1, 4], playing(packed([wide], channelCount / 8), channelCount / 8), {
+  const board = patient([1, 4], playing(packed([wide], channelCount / 8), channelCount / 8), {
     vendorId: 0x04b4,
     productId: 0x8613,
   });
@@ -48,7 +53,7 @@ test.each([8, 16])('loads the firmware, and gives every edge of %d channels', as
 });
 
 test('identical clones are told apart by their ports', async () => {
-  const usb = emulatedUsb(...[1, 2].map((level) => new Fx2Emulator([3, level], (into) => into.fill(level))));
+  const usb = emulatedUsb(...[1, 2].map((level) => patient([3, level], (into) => into.fill(level))));
   await expect(record(open(usb)).done).rejects.toThrow('from: 1-3.1, 1-3.2');
   const runs = ['1-3.2', '1-3.1'].map((argument) => record(open(usb, { argument })));
   for (const run of runs) await run.until(() => run.end() > 0);
@@ -58,6 +63,7 @@ test('identical clones are told apart by their ports', async () => {
 
 test.each([
   ['a silent overrun', (board) => board.overrun(), () => {}, /stopped sending .* overrun/],
+  ['a host that stalls', stall, () => {}, /stopped sending/],
   ['an unplugged cable', (board) => board.unplug(), (board) => board.plugIn(), /was unplugged/],
   [
     'a device that stops answering',
@@ -71,6 +77,7 @@ test.each([
   await run.until(() => run.end() > 20_000);
   fail(board);
   await run.until(() => run.problems.length > 0);
+  board.isImpatient = false;
   mend(board);
   await run.until(() => run.end() > run.gaps()[0]?.start + 20_000);
   await run.stop();
@@ -86,7 +93,7 @@ test.each([
   ],
   [
     'no firmware',
-    () => [new Fx2Emulator([1], () => {}, { vendorId: 0x1d50, productId: 0x608f })],
+    () => [patient([1], () => {}, { vendorId: 0x1d50, productId: 0x608f })],
     /fx2lafw-usb-c-grok.fw is missing. Install/,
   ],
 ])('%s gets a message with the fix', (_, boards, message) =>
