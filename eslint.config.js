@@ -44,7 +44,7 @@ export default typescript.config(
 
   // Imports point one way: cli, then services, then lib.
   forbid(['lib/**'], upInto('cli', 'services', 'plugins', 'web', 'test'), 'lib imports nothing above it.'),
-  forbid(['lib/model/**'], `^(?!\\./|\\.\\./\\.\\./proto/)`, 'The model is plain data, with no I/O.'),
+  forbid(['lib/model/**'], `^(?!\\./|\\.\\./\\.\\./proto/|.*\\.d\\.ts$)`, 'The model is plain data, with no I/O.'),
   ...SERVICES.map((name) =>
     forbid(
       [`services/${name}/**`],

@@ -31,7 +31,10 @@ test('two settings processes, killed at random under 20 writers, lose no acknowl
     const watcher = { state: {}, revisions: [], counts: new Set(), broken: [] };
     void (async () => {
       for await (const { revision, settings } of clients[index].watch('app', stopping.signal)) {
-        for (const { path, value } of settings) ((watcher.state[path] = value), watcher.counts.add(`${path}=${value}`));
+        for (const { path, value } of settings) {
+          watcher.state[path] = value;
+          watcher.counts.add(`${path}=${value}`);
+        }
         watcher.revisions.push(revision);
         if (watcher.state['app/x_span'] !== watcher.state['app/x_max'] - watcher.state['app/x_min'])
           watcher.broken.push(revision);
