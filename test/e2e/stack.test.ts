@@ -56,7 +56,7 @@ test('a changed option reconfigures the running decoder, and a follower sees eac
   const feeding = stack.spawn('acquire', 'serial', '--source', 'sim:uart:baudrate=9600', '-P', 'uart');
   await eventually(async () => (await stack.run('query', 'serial')).stdout.includes('frame error'));
   const following = stack.spawn('query', 'serial', '--follow', '--format', 'jsonl');
-  expectRefusal(await stack.run('acquire', 'serial', '--source', 'sim'), 1, /serial is being fed by process \d+/);
+  expectRefusal(await stack.run('acquire', 'serial', '--source', 'sim'), 1, /serial is being fed by another process/);
   expectRefusal(
     await stack.run('settings', 'set', 'dec/serial/uart/data_bits', '12'),
     2,

@@ -1,5 +1,6 @@
 // What tests need from the machine: scratch folders, the command line, and programs that may be missing.
 import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
@@ -7,10 +8,24 @@ import { setTimeout } from 'node:timers/promises';
 
 export const TAPLINE = resolve('cli/tapline.cjs');
 
+const running = new Set();
+
+/** Has a process ended before its test file's folder is removed, also after a test that failed halfway. */
+export function adopt(child) {
+  running.add(child);
+  return child.on('close', () => running.delete(child));
+}
+
+async function endAll() {
+  const closed = [...running].map((child) => once(child, 'close'));
+  for (const signal of ['SIGCONT', 'SIGTERM']) for (const child of running) child.kill(signal);
+  await Promise.all(closed);
+}
+
 /** A folder that lasts for one test file. Returns a function that names a file in it, and with `content` writes it. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'tapline-test-'));
-  afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 10 }));
+  afterAll(() => endAll().then(() => rmSync(folder, { recursive: true, force: true, maxRetries: 10 })));
   return (name, content) => {
     if (content !== undefined) writeFileSync(join(folder, name), content);
     return join(folder, name);
@@ -23,6 +38,7 @@ export function startTapline(parameters, env = {}) {
   const child = spawn(process.execPath, [TAPLINE, ...parameters], {
     env: { ...Object.fromEntries(inherited), ...env },
   });
+  adopt(child);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
   const done = new Promise((settle) => child.on('close', (status) => settle({ ...output, status })));

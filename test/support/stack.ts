@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findNatsServer } from '../../cli/supervisor/nats-binary.ts';
 import { launchNats } from '../../cli/supervisor/nats-server.ts';
-import { eventually, recordsOf, startTapline, tapline } from './environment.ts';
+import { adopt, eventually, recordsOf, startTapline, tapline } from './environment.ts';
 
 export class Stack {
   constructor(folder) {
@@ -82,7 +82,7 @@ export class LoneBus {
   async start() {
     mkdirSync(this.folder, { recursive: true });
     const launch = await launchNats(await findNatsServer(), this.folder);
-    this.url = await new Promise((resolve) => (this.server = launch(({ url }) => url && resolve(url))));
+    this.url = await new Promise((resolve) => (this.server = adopt(launch(({ url }) => url && resolve(url)))));
     return this;
   }
 
