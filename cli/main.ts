@@ -10,7 +10,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   decode: ['Decode a capture file', () => import('./commands/decode.ts')],
   info: ["Show a capture's rate, length and channels", () => import('./commands/info.ts')],
   convert: ['Write a capture as .sr, .vcd or .csv', () => import('./commands/convert.ts')],
-  decoders: ["List the decoders, or show one's options", () => import('./commands/decoders.ts')],
+  decoders: ["List the decoders and rules, or show one's options", () => import('./commands/decoders.ts')],
   build: ["Run a script's signal builder", () => import('./commands/build.ts')],
   check: ['Check which scripts in a folder run, also live', () => import('./commands/check.ts')],
   new: ['Write a working plugin with a test', () => import('./commands/new.ts')],
@@ -18,10 +18,15 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   service: ['Run one service', () => import('./commands/service.ts')],
   scan: ['List attached analyzers', () => import('./commands/scan.ts')],
   acquire: ['Feed one device into the stack', () => import('./commands/acquire.ts')],
+  add: ['Add a decoder, a derived channel or an alert to a device', () => import('./commands/add.ts')],
+  remove: ['Remove one', () => import('./commands/remove.ts')],
   query: ['Print stored records', () => import('./commands/query.ts')],
+  redecode: ['Decode stored samples again', () => import('./commands/redecode.ts')],
+  export: ['Write stored samples or channels to a file', () => import('./commands/export.ts')],
   download: ['Save a file that a running script has written', () => import('./commands/download.ts')],
   settings: ['List, read and change settings', () => import('./commands/settings.ts')],
-  status: ['Show processes, devices and decoders', () => import('./commands/status.ts')],
+  status: ['Show who runs what, how far behind, and the use of the disk', () => import('./commands/status.ts')],
+  access: ['Show the tokens, and let hosts join', () => import('./commands/access.ts')],
 };
 
 function overview(): string {

@@ -1,9 +1,11 @@
-import { connectBus, waitForBus } from '../../lib/bus/bus.ts';
+import { connectUplink, onceReachable, type Uplink } from '../../lib/bus/uplink.ts';
+import type { BusAnswer } from '../../lib/model/api.ts';
 import { MAX_CHANNELS } from '../../lib/model/block.ts';
 import { currentDecoders } from '../../lib/model/devices.ts';
 import { TaplineError } from '../../lib/model/errors.ts';
 import { parseSpeed } from '../../lib/model/fleet.ts';
 import { sendLogsTo } from '../../lib/service/log.ts';
+import { loadTls, type Tls } from '../../lib/service/tls.ts';
 import { DeviceHost } from '../../services/acquisition/host.ts';
 import { openDriver } from '../../services/acquisition/open-driver.ts';
 import { untilStored } from '../../services/acquisition/until-stored.ts';
@@ -12,6 +14,7 @@ import type { Arguments, Command } from '../command.ts';
 import { warn } from '../output/terminal.ts';
 import { Gateway, STACK_FLAGS, STACK_VARIABLES } from '../stack/gateway.ts';
 import { HOST_FLAGS, hostOptionsOf } from '../stack/host-flags.ts';
+import { TLS_FLAGS, tlsFilesOf } from '../stack/service-flags.ts';
 import { stopSignal } from '../stack/signals.ts';
 
 export const command: Command = {
@@ -22,19 +25,20 @@ export const command: Command = {
       help: 'file:PATH, stdin, sim, fx2lafw[:PORT], sump:PORT, sigrok:DRIVER, scpi:HOST or hardware:PLUGIN',
     },
     ...DECODER_FLAGS,
-    speed: { value: 'FACTOR|max', help: 'How fast to replay a file (1)' },
+    speed: { value: 'FACTOR|max', help: 'How fast to replay a file, or how busy a simulator is (1)' },
     wait: { help: 'Exit only when the records are stored' },
     'sample-rate': { value: 'HZ', help: 'The sample rate, such as 24M' },
     channels: { value: 'N', help: 'How many channels to capture (8)' },
     ...HOST_FLAGS,
     ...STACK_FLAGS,
+    ...TLS_FLAGS,
     nats: { value: 'URL', help: 'The bus, in place of --data' },
   },
-  fromEnvironment: [...STACK_VARIABLES, ...Object.keys(HOST_FLAGS), 'nats'],
+  fromEnvironment: [...STACK_VARIABLES, ...Object.keys({ ...HOST_FLAGS, ...TLS_FLAGS }), 'nats'],
   examples: ['bench --source file:sensor.sr -P sht3x --speed max --wait', 'trial --source sim -P uart:baudrate=9600'],
 
   async run(given) {
-    sendLogsTo((_, message) => warn(message));
+    sendLogsTo(({ message }) => warn(message));
     const { plugins, spool } = hostOptionsOf(given);
     const spec = {
       name: given.operands[0],
@@ -47,15 +51,13 @@ export const command: Command = {
       folder: '.',
     };
     const driver = await openDriver(spec, plugins);
-    const [address, signal] = [await busAddress(given), stopSignal()];
+    const [[address, tls], signal] = [await busAddress(given), stopSignal()];
+    const connect = (): Promise<Uplink> => connectUplink(address, 'tapline acquire', tls);
     // A live source with a bus of its own naming starts anyway, and spools.
-    const bus =
-      driver.isLive && given.text('nats')
-        ? waitForBus(address, 'tapline acquire', signal)
-        : Promise.resolve(await connectBus(address, 'tapline acquire'));
+    const bus = driver.isLive && given.text('nats') ? onceReachable(connect, signal) : Promise.resolve(await connect());
     const { device, lastSequence, failure } = await new DeviceHost(spec, driver, { bus, signal, spool }).run();
     if (device?.channels.length && currentDecoders(device).size === 0 && !failure)
-      warn(`${device.name} has no decoder, so it gave no records. Add one with -P.`);
+      warn(`${device.name} has no decoder, so only its samples are stored. Add one with -P.`);
     const failures =
       given.isSet('wait') && device && lastSequence > 0
         ? await untilStored(await bus, device, lastSequence, signal)
@@ -69,8 +71,8 @@ export const command: Command = {
   },
 };
 
-async function busAddress(given: Arguments): Promise<string> {
-  if (given.text('nats')) return given.text('nats')!;
+async function busAddress(given: Arguments): Promise<[string, Tls]> {
+  if (given.text('nats')) return [given.text('nats')!, loadTls(tlsFilesOf(given))];
   const gateway = new Gateway(given);
-  return gateway.stack?.nats ?? (await gateway.json<{ nats: string }>('/api/bus')).nats;
+  return [gateway.stack?.nats ?? (await gateway.json<BusAnswer>('/api/bus')).nats, gateway.tls];
 }

@@ -1,10 +1,11 @@
+import { describeDecoder } from '../../lib/decode/describe.ts';
 import { manifestOf } from '../../lib/decode/kernel/kernel.ts';
-import { builtInNames, type DecoderModule, isKernel, loadModule } from '../../lib/decode/module.ts';
+import { builtInNames, isKernel, loadModule } from '../../lib/decode/module.ts';
 import { numberedChannels } from '../../lib/model/block.ts';
 import { parseDecoderSpecs } from '../../lib/model/decoder-spec.ts';
 import { choicesOf, type Field, fieldsOf, type Form } from '../../lib/model/form.ts';
+import { RULE_TYPES } from '../../lib/rules/configure.ts';
 import { drawForm, FORM_KINDS } from '../../lib/script/forms.ts';
-import { entryScript } from '../../lib/script/source.ts';
 import { sampleRateOf } from '../capture-flags.ts';
 import type { Command } from '../command.ts';
 import { printable, printLine, printTable } from '../output/terminal.ts';
@@ -22,22 +23,24 @@ export const command: Command = {
   run(given) {
     const isJson = given.choice('format', ['text', 'json']) === 'json';
     if (given.operands.length === 0) {
-      const rows = builtInNames().map((name) => ({ name, ...describe(loadModule(name)) }));
+      const rows = [...builtInNames(), ...RULE_TYPES.keys()].map((name) => ({ name, ...describeDecoder(name) }));
       return isJson
         ? printLine(JSON.stringify(rows))
         : printTable(rows.map(({ name, kind, description }) => [name, kind, description]));
     }
     const [{ name, options }] = parseDecoderSpecs(given.operands);
-    const module = loadModule(name);
+    const rule = RULE_TYPES.get(name);
+    const module = rule ? undefined : loadModule(name);
     const format = {
       sampleRate: sampleRateOf(given) ?? 24e6,
       channels: numberedChannels(given.integer('channels', 1, 64) ?? 32),
     };
-    const manifest = isKernel(module) ? manifestOf(module) : undefined;
-    const form: Form = manifest
-      ? { pages: [manifest.form] }
-      : drawForm(module, [given.choice('form', FORM_KINDS)], options, format).form;
-    const about = describe(module);
+    const manifest = module && isKernel(module) ? manifestOf(module) : undefined;
+    const drawn = rule?.fields ?? manifest?.form;
+    const form: Form = drawn
+      ? { pages: [drawn] }
+      : drawForm(module!, [given.choice('form', FORM_KINDS)], options, format).form;
+    const about = describeDecoder(name);
     if (isJson) return printLine(JSON.stringify({ name, ...about, form, outputs: manifest?.outputs }));
 
     printLine(`${printable([about.title, about.description].filter(Boolean).join(': '))}\n`);
@@ -59,15 +62,6 @@ export const command: Command = {
   },
 };
 
-function describe(module: DecoderModule): { kind: string; title: string; description: string } {
-  if (isKernel(module)) {
-    const { title = module.entry, description = '' } = manifestOf(module);
-    return { kind: 'kernel', title, description };
-  }
-  const { NAME = module.entry, DESCRIPTION = '' } = entryScript(module).header;
-  return { kind: 'script', title: NAME, description: DESCRIPTION.replace(/\s+/g, ' ') };
-}
-
 function defaultAndValues(field: Exclude<Field, { kind: 'hidden' }>): [string, string] {
   switch (field.kind) {
     case 'channel':
@@ -78,7 +72,10 @@ function defaultAndValues(field: Exclude<Field, { kind: 'hidden' }>): [string, s
     case 'checkbox':
       return [field.default ? 'yes' : 'no', 'yes | no'];
     case 'number':
-      return [String(field.default ?? ''), `${field.min} to ${field.max} ${field.unit ?? ''}`];
+      return [
+        String(field.default ?? ''),
+        Number.isFinite(field.max) ? `${field.min} to ${field.max} ${field.unit ?? ''}` : 'a number',
+      ];
     case 'baud':
       return [String(field.default), 'a rate, or auto'];
     case 'text':

@@ -1,11 +1,10 @@
 import { renameSync, rmSync } from 'node:fs';
 import { fileError, listOf, TaplineError, UsageError } from '../../lib/model/errors.ts';
-import { checkName } from '../../lib/model/names.ts';
 import type { StoredRecord } from '../../lib/model/records.ts';
 import { isFileWrite } from '../../lib/model/written-file.ts';
 import type { Command } from '../command.ts';
 import { applyFileWrite } from '../output/written-file.ts';
-import { Gateway, STACK_FLAGS, STACK_VARIABLES } from '../stack/gateway.ts';
+import { devicePath, Gateway, STACK_FLAGS, STACK_VARIABLES } from '../stack/gateway.ts';
 
 export const command: Command = {
   operands: ['DEVICE', 'DECODER', 'OPTION'],
@@ -19,10 +18,10 @@ export const command: Command = {
     const partial = `${output}.${process.pid}.partial`;
     const options = new Set<string>();
     try {
-      for await (const records of new Gateway(given).lines<StoredRecord>(
-        `/api/devices/${checkName('device', device)}/records`,
-        { decoder, kind: 'event' },
-      )) {
+      for await (const records of new Gateway(given).lines<StoredRecord>(devicePath(device, '/records'), {
+        decoder,
+        kind: 'event',
+      })) {
         for (const record of records) {
           if (!isFileWrite(record)) continue;
           options.add(record.fields.field);

@@ -1,38 +1,38 @@
-import { randomBytes } from 'node:crypto';
 import { accessSync, constants, mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileError, messageOf, TaplineError } from '../../lib/model/errors.ts';
+import { isLoopback } from '../../lib/service/access.ts';
 import { tryLock } from '../../lib/service/lock.ts';
+import { writeJsonLog } from '../../lib/service/log.ts';
 import { untilAborted } from '../../lib/service/service.ts';
+import { loadTls, type TlsFiles } from '../../lib/service/tls.ts';
 import { packageRoot } from '../../lib/wasm/assets.ts';
 import { type Arguments, type Command, environmentName, type Flag } from '../command.ts';
 import { printLine, warn } from '../output/terminal.ts';
+import { readCredentials } from '../stack/credentials.ts';
 import {
-  DATA_FLAG,
   dataFolderOf,
   DEFAULT_PORT,
   readStackFile,
   type StackFile,
   stackFilePath,
-  writeStackFile,
+  writePrivateFile,
 } from '../stack/data-folder.ts';
 import { loadFleet } from '../stack/fleet.ts';
-import { HOST_FLAGS, hostOptionsOf } from '../stack/host-flags.ts';
+import { hostOptionsOf } from '../stack/host-flags.ts';
+import { accessOf, busLimitsOf, LOOPBACK, SERVICE_FLAGS, tlsFilesOf, webhooksOf } from '../stack/service-flags.ts';
 import { stopSignal } from '../stack/signals.ts';
 import { findNatsServer } from '../supervisor/nats-binary.ts';
 import { launchNats } from '../supervisor/nats-server.ts';
 import { launchNode, Supervisor } from '../supervisor/supervisor.ts';
 
 const flags: Record<string, Flag> = {
-  demo: { help: 'Add a fleet of simulated analyzers' },
-  data: DATA_FLAG,
-  port: { value: 'N', help: `The HTTP port; 0 for any free one (${DEFAULT_PORT})` },
+  ...SERVICE_FLAGS,
   workers: { value: 'N', help: 'How many decoder workers (one for every two cores, up to 4)' },
-  nats: { value: 'URL', help: 'A NATS server or cluster, in place of starting one' },
   'nats-server': { value: 'PATH', help: 'The nats-server program to start' },
-  clickhouse: { value: 'URL', help: 'A ClickHouse server, in place of the embedded one' },
-  ...HOST_FLAGS,
+  'nats-port': { value: 'N', help: "That server's port (the one it had last time)" },
+  log: { value: 'text|json', help: 'How to write what the services log (text)' },
 };
 
 export const command: Command = {
@@ -43,23 +43,34 @@ export const command: Command = {
 
   async run(given) {
     const plan = planOf(given);
-    hostOptionsOf(given);
-    await loadFleet(plan.fleet, plan.isDemo);
+    // Every mistake is found before anything starts.
+    for (const check of [hostOptionsOf, busLimitsOf]) check(given);
+    webhooksOf(given, await loadFleet(plan.fleet, given.isSet('demo')));
+    const [{ needsLogin }, { identity }] = [accessOf(given, plan.host), loadTls(plan.tls)];
+    const isJson = given.choice('log', ['text', 'json']) === 'json';
     await claimFolder(plan.folder);
     const stopped = untilAborted(stopSignal());
     let stack: Omit<StackFile, 'processes'> | undefined;
-    const record = (): void => stack && writeStackFile(plan.folder, { ...stack, processes: supervisor.processes });
-    const supervisor: Supervisor = new Supervisor(() => {
-      try {
-        record();
-      } catch (error) {
-        warn(`Cannot update ${stackFilePath(plan.folder)}: ${messageOf(error)}`);
-      }
-    });
+    const record = (): void =>
+      stack &&
+      writePrivateFile(stackFilePath(plan.folder), JSON.stringify({ ...stack, processes: supervisor.processes }));
+    const supervisor: Supervisor = new Supervisor(
+      () => {
+        try {
+          record();
+        } catch (error) {
+          warn(messageOf(error));
+        }
+      },
+      isJson ? writeJsonLog : ({ message }, name) => warn(`${name}: ${message}`),
+    );
     try {
       stack = (await Promise.race([startAll(supervisor, plan, given), stopped])) ?? undefined;
       record();
       if (stack) printLine(`Tapline is ready at ${stack.url}`);
+      if (stack && needsLogin && !isJson) warn('To log in, take a token from: tapline access');
+      if (stack?.isOpen && !identity && !isJson)
+        warn('Tokens and data cross the network unencrypted. --tls-cert and --tls-key turn on TLS.');
       await stopped;
     } finally {
       stack = undefined;
@@ -74,7 +85,8 @@ export const command: Command = {
 interface Plan {
   folder: string;
   fleet: string | undefined;
-  isDemo: boolean;
+  host: string;
+  tls: TlsFiles;
   port: number;
   workers: number;
 }
@@ -83,7 +95,8 @@ function planOf(given: Arguments): Plan {
   return {
     folder: dataFolderOf(given),
     fleet: given.operands[0] ?? process.env.TAPLINE_FLEET,
-    isDemo: given.isSet('demo'),
+    host: given.text('listen') ?? LOOPBACK,
+    tls: Object.fromEntries(Object.entries(tlsFilesOf(given)).map(([name, path]) => [name, path && resolve(path)])),
     port: given.integer('port', 0, 65_535) ?? DEFAULT_PORT,
     workers: given.integer('workers', 1, 64) ?? Math.min(4, Math.ceil(availableParallelism() / 2)),
   };
@@ -104,30 +117,33 @@ async function claimFolder(folder: string): Promise<void> {
 }
 
 async function startAll(supervisor: Supervisor, plan: Plan, given: Arguments): Promise<Omit<StackFile, 'processes'>> {
+  const { folder, host, tls } = plan;
   const [binary] = await Promise.all([
     given.text('nats') ? '' : findNatsServer(given.text('nats-server')),
-    supervisor.startReaper(plan.folder),
+    supervisor.startReaper(folder),
   ]);
-  const nats = given.text('nats') ?? (await supervisor.start('nats', await launchNats(binary, plan.folder)))!;
-  const token = process.env.TAPLINE_TOKEN || randomBytes(24).toString('hex');
+  const embedded = { host, port: given.integer('nats-port', 1, 65_535), tls };
+  const nats = given.text('nats') ?? (await supervisor.start('nats', await launchNats(binary, folder, embedded)))!;
+  const { editor, viewer } = readCredentials(folder).tokens;
+  const tokens = { viewer: given.text('viewer-token') ?? viewer, editor: given.text('token') ?? editor };
   let { port } = plan;
   // Through the environment, since every user can read a command line.
   const environment = (): NodeJS.ProcessEnv => ({
     ...process.env,
+    ...Object.fromEntries(Object.keys(SERVICE_FLAGS).map((flag) => [environmentName(flag), given.text(flag)])),
     TAPLINE_NATS: nats,
-    TAPLINE_TOKEN: token,
-    TAPLINE_DATA: plan.folder,
+    TAPLINE_TOKEN: tokens.editor,
+    TAPLINE_VIEWER_TOKEN: tokens.viewer,
+    TAPLINE_DATA: folder,
     TAPLINE_PORT: String(port),
-    TAPLINE_CLICKHOUSE: given.text('clickhouse'),
     TAPLINE_FLEET: plan.fleet,
-    TAPLINE_DEMO: String(plan.isDemo),
-    ...Object.fromEntries(Object.keys(HOST_FLAGS).map((flag) => [environmentName(flag), given.text(flag)])),
+    TAPLINE_MONITOR_PORT: undefined,
   });
   const start = (name: string): Promise<string | undefined> =>
     supervisor.start(name, launchNode(join(packageRoot, 'cli', 'tapline.cjs'), ['service', name], environment));
   const [url] = await Promise.all(
     ['ui-gateway', 'settings', 'history', 'acquisition', ...Array(plan.workers).fill('decoder')].map(start),
   );
-  port = Number(new URL(url!).port || 80);
-  return { version: 1, pid: process.pid, url: url!, nats, token };
+  port = Number(/:(\d+)$/.exec(url!)![1]);
+  return { version: 1, pid: process.pid, url: url!, nats, tokens, tls, isOpen: !isLoopback(host) };
 }

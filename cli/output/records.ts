@@ -1,4 +1,5 @@
 import { textCell } from '../../lib/capture/csv/cells.ts';
+import { axisLabel } from '../../lib/model/axis.ts';
 import {
   type DecodedRecord,
   type Item,
@@ -8,7 +9,7 @@ import {
   RECORD_KINDS,
   type StoredRecord,
 } from '../../lib/model/records.ts';
-import { formatQuantity } from '../../lib/model/units.ts';
+import { withUnit } from '../../lib/model/units.ts';
 import type { Arguments, Flag } from '../command.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { Stencils } from './stencils.ts';
@@ -78,8 +79,10 @@ function labelOf(record: DecodedRecord): string {
     case 'vector': {
       const { title, values, unit, axis } = record;
       const peak = values.reduce((highest, value, index) => (value > values[highest] ? index : highest), 0);
-      return `${title}: ${values.length} values, the highest ${values[peak]} ${unit} at ${formatQuantity(axis.start + peak * axis.step, axis.unit, 6)}`;
+      return `${title}: ${values.length} values, the highest ${withUnit(values[peak] ?? NaN, unit)} at ${axisLabel(axis, peak)}`;
     }
+    case 'matrix':
+      return `${record.title}: ${record.values.length} × ${record.values[0]?.length ?? 0} values`;
     case 'byte':
       return `0x${record.value.toString(16).toUpperCase().padStart(2, '0')}`;
     case 'gap':
@@ -93,10 +96,7 @@ function textLine(record: DecodedRecord): string {
   const { kind } = record;
   const line = kind === 'item' && record.fields?.line ? ` ${record.fields.line}` : '';
   const heading = kind === 'item' || kind === 'event' || kind === 'log' ? typeOf(record) + line : kind;
-  const value =
-    kind === 'point'
-      ? ` = ${Number(record.value.toPrecision(Number.isInteger(record.value) ? 16 : 6))} ${record.unit}`.trimEnd()
-      : '';
+  const value = kind === 'point' ? ` = ${withUnit(record.value, record.unit)}` : '';
   const status = 'status' in record && record.status !== 'success' ? `  [${record.status}]` : '';
   return `${heading.padEnd(8)}  ${kind === 'packet' && record.child ? '  ' : ''}${labelOf(record)}${value}${status}`;
 }
@@ -111,7 +111,12 @@ function csvRow(record: DecodedRecord): string {
     fields,
   } = record as Partial<Omit<Item, 'kind'> & Omit<Point, 'kind'>>;
   const start = positionOf(record);
-  const details = record.kind === 'vector' ? { axis: record.axis, values: record.values } : fields;
+  const details =
+    record.kind === 'vector'
+      ? { axis: record.axis, values: record.values }
+      : record.kind === 'matrix'
+        ? { axes: record.axes, values: record.values }
+        : fields;
   const fieldsCell = details ? textCell(JSON.stringify(details)) : '';
   return [
     record.kind,

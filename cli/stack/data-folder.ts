@@ -1,8 +1,9 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statfsSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { ProcessInfo } from '../../lib/model/api.ts';
+import type { ProcessInfo, Role } from '../../lib/model/api.ts';
 import { codeOf, fileError } from '../../lib/model/errors.ts';
+import type { TlsFiles } from '../../lib/service/tls.ts';
 import type { Arguments, Flag } from '../command.ts';
 
 export const DEFAULT_PORT = 7420;
@@ -14,7 +15,10 @@ export interface StackFile {
   pid: number;
   url: string;
   nats: string;
-  token: string;
+  tokens: Record<Role, string>;
+  tls: TlsFiles;
+  /** Whether it listens beyond loopback. */
+  isOpen: boolean;
   processes: ProcessInfo[];
 }
 
@@ -28,10 +32,19 @@ export function stackFilePath(folder: string): string {
   return join(folder, 'stack.json');
 }
 
-export function writeStackFile(folder: string, stack: StackFile): void {
-  const path = stackFilePath(folder);
-  writeFileSync(`${path}.new`, JSON.stringify(stack), { mode: 0o600 });
-  renameSync(`${path}.new`, path);
+/** Whole or not at all, and for its owner alone. */
+export function writePrivateFile(path: string, text: string): void {
+  try {
+    writeFileSync(`${path}.new`, text, { mode: 0o600, flush: true });
+    renameSync(`${path}.new`, path);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
+export function freeBytes(folder: string): number {
+  const { bavail, bsize } = statfsSync(folder);
+  return bavail * bsize;
 }
 
 /** Undefined unless the `up` that wrote it still runs. */

@@ -1,6 +1,9 @@
+import { setMaxListeners } from 'node:events';
+
 /** Aborts at the first SIGINT, SIGTERM or SIGHUP, or when the supervisor is gone. A second SIGINT ends the process. */
 export function stopSignal(): AbortSignal {
   const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
   let interruptedAt: number | undefined;
   for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect']) process.on(event, () => stopping.abort());
   process.on('SIGINT', () => {

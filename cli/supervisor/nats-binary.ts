@@ -4,7 +4,7 @@ import { chmodSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSyn
 import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
-import { isSupportedServer } from '../../lib/bus/bus.ts';
+import { isSupportedServer } from '../../lib/bus/uplink.ts';
 import { messageOf, TaplineError } from '../../lib/model/errors.ts';
 import { warn } from '../output/terminal.ts';
 

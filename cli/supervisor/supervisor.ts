@@ -2,18 +2,17 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { ProcessInfo } from '../../lib/model/api.ts';
 import { TaplineError } from '../../lib/model/errors.ts';
-import type { Report } from '../../lib/service/log.ts';
+import type { LogEntry, Report } from '../../lib/service/log.ts';
 import { Backoff } from '../../lib/service/waiting.ts';
 import { assetPath } from '../../lib/wasm/assets.ts';
-import { warn } from '../output/terminal.ts';
 
-const STOP_MS = 6000;
+const STOP_MS = 7000;
 /** A process that has lasted this long is restarted without a pause. */
 const STEADY_MS = 10_000;
 const REAPER = 'reaper';
 
 /** Starts a process, and passes on what it has to say. It is called again for each restart. */
-export type Launch = (report: (report: Report) => void) => ChildProcess;
+export type Launch = (report: (report: Report) => void, restarts: number) => ChildProcess;
 
 interface Child {
   name: string;
@@ -28,8 +27,12 @@ export function launchNode(
   parameters: string[],
   env: () => NodeJS.ProcessEnv = () => process.env,
 ): Launch {
-  return (report) => {
-    const child = fork(script, parameters, { detached: true, env: env(), stdio: ['ignore', 'ignore', 'pipe', 'ipc'] });
+  return (report, restarts) => {
+    const child = fork(script, parameters, {
+      detached: true,
+      env: { ...env(), TAPLINE_RESTARTS: String(restarts) },
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    });
     createInterface(child.stderr!).on('line', (message) => report({ level: 'error', message }));
     return child.on('message', report);
   };
@@ -40,7 +43,10 @@ export class Supervisor {
   private readonly children = new Set<Child>();
   private readonly stopping = new AbortController();
 
-  constructor(private readonly onChange: () => void) {}
+  constructor(
+    private readonly onChange: () => void,
+    private readonly onLog: (entry: LogEntry, name: string, pid: number | undefined) => void,
+  ) {}
 
   get processes(): ProcessInfo[] {
     const running = [...this.children].filter(({ name, process }) => name !== REAPER && process.pid);
@@ -62,7 +68,7 @@ export class Supervisor {
     this.stopping.abort();
     for (const names of [...stages, this.processes.map(({ name }) => name), [REAPER]]) {
       const stage = [...this.children].filter(({ name }) => names.includes(name));
-      for (const { process } of stage) process.kill('SIGTERM');
+      for (const { process } of stage) for (const signal of ['SIGTERM', 'SIGCONT'] as const) process.kill(signal);
       const timer = setTimeout(() => stage.forEach(({ process }) => process.kill('SIGKILL')), STOP_MS);
       await Promise.all(stage.map(({ exited }) => exited));
       clearTimeout(timer);
@@ -81,11 +87,11 @@ export class Supervisor {
     for (let restarts = 0; !signal.aborted; restarts++) {
       const startedAt = performance.now();
       let failure: string | undefined;
-      const process = launch((report) => {
+      const process: ChildProcess = launch((report) => {
         if ('failed' in report) failure ??= report.failed;
-        else if ('message' in report) warn(`${name}: ${report.message}`);
+        else if ('message' in report) this.onLog(report, name, process.pid);
         else onReady(((wasReady = true), report.url));
-      });
+      }, restarts);
       const exited = new Promise<string>((resolve) => {
         process.on('close', (code, killedBy) => resolve(killedBy ?? `exit code ${code}`));
         process.on('error', ({ message }) => process.pid ?? resolve(message));
@@ -98,7 +104,11 @@ export class Supervisor {
       this.announce();
       if (signal.aborted) return;
       if (!wasReady) return onFailure(new TaplineError(failure ?? `${name} ended as it started (${how}).`));
-      warn(`${name} ended (${failure ?? how}), and is being restarted.`);
+      this.onLog(
+        { level: 'warning', message: `It ended (${failure ?? how}), and is being restarted.` },
+        name,
+        process.pid,
+      );
       if (performance.now() - startedAt > STEADY_MS) backoff.reset();
       await backoff.wait(signal);
     }

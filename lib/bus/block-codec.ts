@@ -1,6 +1,8 @@
-import type { SampleBlock } from '../../proto/generated/tapline/v1/samples.ts';
-import { type Block, type Channel, widthOf } from '../model/block.ts';
+import { SampleBlock } from '../../proto/generated/tapline/v1/samples.ts';
+import { type Block, type Channel, MAX_CHANNELS, widthOf } from '../model/block.ts';
 import { TaplineError } from '../model/errors.ts';
+import { isPlausibleTime, type SampleClock, timeOf } from '../model/time.ts';
+import { decodeForeign } from './format.ts';
 
 /** With this many changes, a block of 64 channels still fits into one NATS message. */
 export const MAX_BLOCK_CHANGES = 32_768;
@@ -50,6 +52,22 @@ export function spelledOut(channels: readonly Channel[]): Channel[] {
   return channels.map(({ index, name }) => ({ index, name: name || `D${index}` }));
 }
 
+export function clockOf({ start, timeUs, clockRate, sampleRate }: SampleBlock): SampleClock {
+  return { sample: start, timeUs, sampleRate: clockRate || sampleRate };
+}
+
+/** The block in a message; undefined for nonsense. */
+export function readBlock(message: { subject: string; data: Uint8Array }): SampleBlock | undefined {
+  const decode = (data: Uint8Array): SampleBlock => {
+    const block = SampleBlock.decode(data);
+    const { start, end, timeUs, sampleRate, channels } = block;
+    const endUs = timeOf(clockOf(block), end);
+    const isSound = end >= start && sampleRate > 0 && endUs >= timeUs && widthOf(channels) <= MAX_CHANNELS;
+    return isSound && isPlausibleTime(timeUs) && isPlausibleTime(endUs) ? block : SampleBlock.create();
+  };
+  return decodeForeign('block of samples', { decode }, message);
+}
+
 /** The samples of a message; undefined if it holds none. */
 export function decodeSamples({ start, end, channels, packed, changes }: SampleBlock): Block | undefined {
   if (start === end) return undefined;
@@ -63,6 +81,29 @@ export function decodeSamples({ start, end, channels, packed, changes }: SampleB
     (!packed || packed.length === (end - start) * unitSize);
   if (!isWhole) throw new TaplineError(`the block of samples ${start} to ${end} is malformed`);
   return { start, end, ...block };
+}
+
+/**
+ * Which channels are ever high in a block and which ever low, as two words each, and how many changes it has at most.
+ * It is far quicker than decoding the block.
+ */
+export function surveySamples({ channels, packed, changes }: SampleBlock): { masks: number[]; changes: number } {
+  const [unitSize, bytes] = [unitSizeOf(channels), packed ?? changes ?? new Uint8Array()];
+  const [high, low] = [new Uint8Array(8), new Uint8Array(8)];
+  let count = 0;
+  for (let at = 0; at < bytes.length; count++) {
+    if (!packed) while (bytes[at++] >= 128);
+    for (let byte = 0; byte < unitSize; byte++, at++) {
+      high[byte] |= bytes[at];
+      low[byte] |= ~bytes[at];
+    }
+  }
+  const present = [0, 0];
+  for (const { index } of channels) present[index >> 5] |= 1 << index;
+  const masks = [high, low].flatMap(({ buffer }) =>
+    Array.from(new Uint32Array(buffer), (word, half) => word & present[half]),
+  );
+  return { masks, changes: count };
 }
 
 type Entries = Pick<Block, 'samples' | 'levels'>;

@@ -1,25 +1,28 @@
-import { readlinkSync } from 'node:fs';
-import { hostname } from 'node:os';
-import { nuid } from '@nats-io/transport-node';
+import { readFileSync, readlinkSync } from 'node:fs';
+import { hostname, networkInterfaces } from 'node:os';
+import { headers, nuid } from '@nats-io/transport-node';
 import { Presence } from '../../proto/generated/tapline/v1/cluster.ts';
 import { codeOf } from '../model/errors.ts';
-import { Bell, keepTrying, sleep } from '../service/waiting.ts';
-import { type Bus, FORMAT_VERSION, isConflict, LEASE_MS } from './bus.ts';
-import { readStream } from './read-stream.ts';
-import { BUCKETS } from './subjects.ts';
+import { condition, problemOfProcess } from '../service/condition.ts';
+import { keepTrying, sleep } from '../service/waiting.ts';
+import { isConflict } from './bus.ts';
+import { decodeForeign, FORMAT_VERSION } from './format.ts';
+import { presenceSubject } from './subjects.ts';
+import type { Recall, Uplink } from './uplink.ts';
 
-const RENEW_MS = 1000;
+export const RENEW_MS = 1000;
 
+/** A host's name is not enough: boards that were set up from one image all have the same. */
 const PID_SPACE = ((): string => {
   try {
-    return `${hostname()} ${readlinkSync('/proc/self/ns/pid')}`;
+    return `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${readlinkSync('/proc/self/ns/pid')}`;
   } catch {
-    return hostname();
+    return [hostname(), ...new Set(Object.values(networkInterfaces()).map((all) => all?.[0].mac))].join(' ');
   }
 })();
 
 /** On the same machine, a process's death is known at once, long before its lease lapses. */
-function hasDied({ pidSpace, pid }: Presence): boolean {
+export function hasDied({ pidSpace, pid }: Presence): boolean {
   try {
     if (pidSpace === PID_SPACE) process.kill(pid, 0);
     return false;
@@ -28,9 +31,17 @@ function hasDied({ pidSpace, pid }: Presence): boolean {
   }
 }
 
+/** Undefined for a lease that was given up. Its kind and id are those of its subject, which credentials confine. */
+export function readPresence(message: { subject: string; data: Uint8Array }): Presence | undefined {
+  const presence = message.data.length > 0 ? decodeForeign('lease', Presence, message) : undefined;
+  const [, , kind, id] = message.subject.split('.');
+  return presence && { ...presence, kind, id };
+}
+
 /** Keeps an entry in the presence bucket. Only one process at a time can hold a kind and id. */
 export class Lease {
   readonly id: string;
+  private readonly subject: string;
   private readonly identity: Presence;
   private readonly stopping = new AbortController();
   private renewing: Promise<void> = Promise.resolve();
@@ -38,44 +49,40 @@ export class Lease {
 
   /** `details` is asked at each renewal. */
   constructor(
-    private readonly bus: Bus,
+    private readonly link: Uplink & { recall: Recall },
     kind: string,
     private readonly details: () => Partial<Presence> = () => ({}),
     id = nuid.next(),
   ) {
-    this.id = id;
+    [this.id, this.subject] = [id, presenceSubject(kind, id)];
     this.identity = Presence.create({
       version: FORMAT_VERSION,
-      kind,
-      id,
       host: hostname(),
       pid: process.pid,
       pidSpace: PID_SPACE,
       startedUs: Date.now() * 1000,
+      restarts: condition.restarts,
     });
   }
 
-  /** Returns the living holder if there is one. Otherwise it holds the lease until `release` or `onLost`. */
-  async take(onLost: (holder: Presence) => void = () => {}): Promise<Presence | undefined> {
-    const holder = await this.renew();
-    if (!holder) this.renewing = this.keepRenewing(onLost);
+  /**
+   * Returns the living holder if there is one. Otherwise it holds the lease until `release` or `onLost`.
+   * It waits for a bus that is away.
+   */
+  async take(signal: AbortSignal, onLost: (holder: Presence) => void = () => {}): Promise<Presence | undefined> {
+    const holder = await keepTrying('take a lease', signal, () => this.renew());
+    if (!holder && !signal.aborted) this.renewing = this.keepRenewing(onLost);
     return holder;
-  }
-
-  /** Like `take`, but waits for a bus that is away. */
-  takeOnceReachable(signal: AbortSignal, onLost?: (holder: Presence) => void): Promise<Presence | undefined> {
-    return keepTrying('take a lease', signal, () => this.take(onLost));
   }
 
   async release(): Promise<void> {
     this.stopping.abort();
-    if (!this.bus.isConnected()) return;
+    if (!this.link.isConnected()) return;
     await this.renewing;
-    if (this.revision > 0) await this.bus.presence.delete(this.key, { previousSeq: this.revision }).catch(() => {});
-  }
-
-  private get key(): string {
-    return `${this.identity.kind}.${this.id}`;
+    const deletion = headers();
+    deletion.set('KV-Operation', 'DEL');
+    const options = { headers: deletion, expect: { lastSubjectSequence: this.revision } };
+    if (this.revision > 0) await this.link.streams.publish(this.subject, undefined, options).catch(() => {});
   }
 
   private async keepRenewing(onLost: (holder: Presence) => void): Promise<void> {
@@ -87,61 +94,26 @@ export class Lease {
   }
 
   private async renew(): Promise<Presence | undefined> {
-    const { presence } = this.bus;
-    const value = Presence.encode({ ...this.identity, ...this.details() }).finish();
+    const { link, subject } = this;
+    const own = { monitor: condition.monitor, problem: problemOfProcess() };
+    const value = Presence.encode({ ...this.identity, ...own, ...this.details() }).finish();
     for (let expected = this.revision; ;) {
       try {
-        this.revision = await presence.put(this.key, value, { previousSeq: expected });
+        this.revision = (await link.streams.publish(subject, value, { expect: { lastSubjectSequence: expected } })).seq;
         return undefined;
       } catch (error) {
         if (!isConflict(error)) throw error;
       }
-      const entry = await presence.get(this.key);
-      const holder = entry?.operation === 'PUT' ? Presence.decode(entry.value) : undefined;
+      // Most often the entry has lapsed, and then nobody need be asked.
+      if (expected > 0 && expected === this.revision) {
+        expected = this.revision = 0;
+        continue;
+      }
+      const entry = await link.recall(subject);
+      const holder = entry && readPresence({ subject, data: entry.data });
       const isOwn = holder?.pid === process.pid && holder.startedUs === this.identity.startedUs;
       if (holder && !isOwn && !hasDied(holder)) return holder;
-      expected = entry?.revision ?? 0;
+      expected = entry?.seq ?? 0;
     }
-  }
-}
-
-/** Who is running, as far as this process has heard. */
-export class Roster {
-  /** Rings when someone joins or leaves. A lease that lapses makes no sound. */
-  readonly changed = new Bell();
-  private readonly entries = new Map<string, { presence: Presence; heardAt: number }>();
-
-  /** Follows the bucket until the signal aborts; with `kind`, only that part of it. */
-  static async open(bus: Bus, signal: AbortSignal, kind = '*'): Promise<Roster> {
-    const roster = new Roster();
-    const [stream, subject] = [`KV_${BUCKETS.presence}`, `$KV.${BUCKETS.presence}.${kind}.*`];
-    let isLoaded = !(await bus.manager.streams.getMessage(stream, { last_by_subj: subject }));
-    void (async (): Promise<void> => {
-      for await (const messages of readStream(bus, { stream, subject, after: 0, window: 256, signal })) {
-        isLoaded ||= messages.some(({ info }) => info.pending === 0);
-        for (const { subject, data } of messages) roster.hear(subject, data);
-      }
-    })();
-    await roster.changed.until(() => isLoaded, RENEW_MS);
-    return roster;
-  }
-
-  /** The living, newest first. */
-  list(kind?: string): Presence[] {
-    for (const [key, { presence, heardAt }] of this.entries) {
-      const isWanted = kind === undefined || presence.kind === kind;
-      if (performance.now() - heardAt > LEASE_MS || (isWanted && hasDied(presence))) this.entries.delete(key);
-    }
-    const all = [...this.entries.values()].map(({ presence }) => presence);
-    return all
-      .filter((presence) => kind === undefined || presence.kind === kind)
-      .sort((a, b) => b.startedUs - a.startedUs);
-  }
-
-  private hear(key: string, data: Uint8Array): void {
-    const isRenewal = this.entries.has(key) && data.length > 0;
-    if (data.length === 0) this.entries.delete(key);
-    else this.entries.set(key, { presence: Presence.decode(data), heardAt: performance.now() });
-    if (!isRenewal) this.changed.ring();
   }
 }

@@ -1,20 +1,23 @@
 import { JobState } from '../../proto/generated/tapline/v1/cluster.ts';
 import { HistoryPosition } from '../../proto/generated/tapline/v1/history.ts';
-import { type Bus, checked } from './bus.ts';
-import { HISTORY_KEY, jobKey } from './subjects.ts';
+import { checked } from './format.ts';
+import { HISTORY_KEY, jobKey, stateSubject } from './subjects.ts';
+import type { Recall } from './uplink.ts';
+
+const NOTHING = { seq: 0, data: new Uint8Array() };
 
 /** A job's state, with the revision that a write must name. */
 export async function readJob(
-  { state }: Bus,
+  recall: Recall,
   device: string,
   decoder: string,
 ): Promise<{ job: JobState; revision: number }> {
-  const entry = await state.get(jobKey(device, decoder));
-  return { job: checked('job', JobState.decode(entry?.value ?? new Uint8Array())), revision: entry?.revision ?? 0 };
+  const { seq, data } = (await recall(stateSubject(jobKey(device, decoder)))) ?? NOTHING;
+  return { job: checked('job', JobState.decode(data)), revision: seq };
 }
 
-/** The place in the record stream up to which history has stored everything. */
-export async function readHistoryPosition({ state }: Bus): Promise<number> {
-  const entry = await state.get(HISTORY_KEY);
-  return checked('history position', HistoryPosition.decode(entry?.value ?? new Uint8Array())).sequence;
+/** How far history has stored the streams, with the revision that a write must name. */
+export async function readHistoryPosition(recall: Recall): Promise<HistoryPosition & { revision: number }> {
+  const { seq, data } = (await recall(stateSubject(HISTORY_KEY))) ?? NOTHING;
+  return { ...checked('history position', HistoryPosition.decode(data)), revision: seq };
 }

@@ -2,20 +2,24 @@ import type { ConsumerMessages, JsMsg } from '@nats-io/jetstream';
 import { Backoff, keepTrying } from '../service/waiting.ts';
 import type { Bus } from './bus.ts';
 
+/** In a cluster a consumer dies with its server, and only its silence tells. */
+const HEARTBEAT_MS = 2000;
+const CONSUMER_LOST = ['heartbeats_missed', 'no_responders', 'consumer_deleted'];
+
 export interface StreamReading {
   stream: string;
   subject: string;
   /** The sequence number before the first one wanted. */
   after: number;
   /** How many messages may be on their way or waiting, which bounds the memory. */
-  window: number;
+  window?: number;
   signal: AbortSignal;
 }
 
 /** Yields a subject's messages in order, each once, as many at a time as have arrived, until the signal aborts. */
 export async function* readStream(
   bus: Bus,
-  { stream, subject, after, window, signal }: StreamReading,
+  { stream, subject, after, window = 256, signal }: StreamReading,
 ): AsyncGenerator<JsMsg[]> {
   const backoff = new Backoff();
   while (!signal.aborted && !bus.nats.isClosed()) {
@@ -23,9 +27,10 @@ export async function* readStream(
       const consumer = await bus.streams.consumers.get(stream, {
         filter_subjects: subject,
         opt_start_seq: after + 1,
-        inactive_threshold: 60_000,
+        inactive_threshold: 30_000,
       });
-      return { consumer, messages: await consumer.consume({ max_messages: window, expires: 10_000 }) };
+      const pulling = { max_messages: window, expires: 30_000, idle_heartbeat: HEARTBEAT_MS };
+      return { consumer, messages: await consumer.consume(pulling) };
     });
     if (!opened) return;
     const { consumer, messages } = opened;
@@ -34,12 +39,17 @@ export async function* readStream(
     signal.addEventListener('abort', stop);
     bus.events.on('reconnect', stop);
     if (signal.aborted) stop();
+    void (async (): Promise<void> => {
+      for await (const { type } of messages.status()) if (CONSUMER_LOST.includes(type)) stop();
+    })();
     try {
       for await (const batch of inBatches(messages, window)) {
         if (signal.aborted) return;
         backoff.reset();
-        after = batch[batch.length - 1].seq;
-        yield batch;
+        // A new leader that is still catching up starts a consumer at its own end, which may be before `after`.
+        const fresh = batch.filter(({ seq }) => seq > after);
+        after = fresh.at(-1)?.seq ?? after;
+        if (fresh.length > 0) yield fresh;
       }
     } finally {
       signal.removeEventListener('abort', stop);

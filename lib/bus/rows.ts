@@ -1,11 +1,32 @@
-import type { Row } from '../../proto/generated/tapline/v1/records.ts';
-import { type DecodedRecord, positionOf, type StoredRecord } from '../model/records.ts';
-import { formatTime } from '../model/time.ts';
+import { RecordBatch, type Row } from '../../proto/generated/tapline/v1/records.ts';
+import { INSTRUMENT_ID } from '../model/names.ts';
+import { type DecodedRecord, positionOf, RECORD_KINDS, type RecordKind, type StoredRecord } from '../model/records.ts';
+import { formatTime, isPlausibleTime } from '../model/time.ts';
+import { decodeForeign } from './format.ts';
+import { namesIn } from './subjects.ts';
 
 const toJson = (value: object | undefined): string => (value === undefined ? '' : JSON.stringify(value));
 
 function styleOf(properties: object): string {
   return Object.values(properties).some((value) => value !== undefined) ? JSON.stringify(properties) : '';
+}
+
+/** The batch in a message of the record stream; undefined for nonsense, which only an instrument's host can send. */
+export function readBatch(message: { subject: string; data: Uint8Array }): RecordBatch | undefined {
+  const names = namesIn(message.subject);
+  const codec = names.decoder === INSTRUMENT_ID ? { decode: decodeWarily } : RecordBatch;
+  const batch = decodeForeign('batch of records', codec, message);
+  return batch && Object.assign(batch, names);
+}
+
+function decodeWarily(data: Uint8Array): RecordBatch {
+  const batch = RecordBatch.decode(data);
+  const isSound = (row: Row): boolean =>
+    RECORD_KINDS.includes(row.kind as RecordKind) &&
+    row.kind !== 'event' &&
+    isPlausibleTime(row.timeUs) &&
+    Boolean(fromRow(row, batch));
+  return batch.rows.every(isSound) ? batch : RecordBatch.create();
 }
 
 /** A record as it travels and is stored. */
@@ -43,8 +64,13 @@ export function toRow(record: DecodedRecord, timeUs: number): Row {
       return Object.assign(row, { channel: vac, title, unit, value, style: styleOf({ color, size }) });
     }
     case 'vector': {
-      const { vac, title, unit, values, axis, color, size } = record;
-      return Object.assign(row, { channel: vac, title, unit, values, style: styleOf({ axis, color, size }) });
+      const { vac, title, unit, values, axis, block, color, size } = record;
+      return Object.assign(row, { channel: vac, title, unit, values, style: styleOf({ axis, block, color, size }) });
+    }
+    case 'matrix': {
+      const { vac, title, unit, values, axes, color, size } = record;
+      const style = styleOf({ axes, color, size });
+      return Object.assign(row, { channel: vac, title, unit, value: values.length, values: values.flat(), style });
     }
     case 'byte':
       return Object.assign(row, { channel: record.channel, value: record.value });
@@ -69,12 +95,19 @@ export function fromRow(
   return Object.assign(record, { device, capture, time: formatTime(row.timeUs) }) as unknown as StoredRecord;
 }
 
+export function inRows(values: readonly number[], count: number): number[][] {
+  const width = Math.ceil(values.length / Math.max(1, count));
+  return Array.from({ length: values.length / width || 0 }, (_, row) => values.slice(row * width, (row + 1) * width));
+}
+
 function bodyOf({ kind, type, channel, start, end, text, value, values, title, unit }: Row): object {
   switch (kind) {
     case 'point':
       return { vac: channel, title, unit, sample: start, value };
     case 'vector':
       return { vac: channel, title, unit, sample: start, values };
+    case 'matrix':
+      return { vac: channel, title, unit, sample: start, values: inRows(values, value) };
     case 'byte':
       return { channel, start, end, value };
     case 'log':

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Setting } from '../../proto/generated/tapline/v1/settings.ts';
+import type { PutDecoderRequest, Setting } from '../../proto/generated/tapline/v1/settings.ts';
 import { declareLink, declareSetting, pathsOf } from '../model/declarations.ts';
-import { UsageError } from '../model/errors.ts';
+import { listOf, UsageError } from '../model/errors.ts';
 import { isNumeric } from '../model/setting-values.ts';
 import type { LinkDeclaration, SettingDeclaration } from '../sdk/hardware.d.ts';
 import { parseDecoderSpecs } from '../model/decoder-spec.ts';
-import { type DeviceSpec, type Fleet, parseRate, parseSpeed } from '../model/fleet.ts';
-import { checkName } from '../model/names.ts';
+import { checkWebhook, type DeviceSpec, type Fleet, parseRate, parseSpeed } from '../model/fleet.ts';
+import { checkName, INSTRUMENT_ID, LOGGED_SETTINGS_ID } from '../model/names.ts';
+import { configureRule } from '../rules/configure.ts';
 import { packageRoot } from '../wasm/assets.ts';
 import { YamlFile } from './yaml-file.ts';
 
@@ -21,10 +22,15 @@ interface DeviceEntry {
   settings?: Record<string, unknown>;
 }
 
+type RuleEntry = { device: string | string[]; type: string } & Record<string, unknown>;
+
 interface Content {
   devices?: Record<string, DeviceEntry>;
   settings?: Record<string, SettingDeclaration>;
   links?: LinkDeclaration[];
+  derived?: Record<string, RuleEntry>;
+  alerts?: Record<string, RuleEntry>;
+  webhooks?: Record<string, string>;
 }
 
 /** Reads a `fleet.yaml`. A mistake is reported with its line. */
@@ -54,7 +60,35 @@ export function readFleet(path: string): Fleet {
       where,
     };
   });
-  return { devices, declared: readDeclarations(file) };
+  const { webhooks } = file.content;
+  for (const [name, url] of Object.entries(webhooks ?? {})) file.at(['webhooks', name], () => checkWebhook(name, url));
+  return { devices, declared: readDeclarations(file), webhooks };
+}
+
+/** A rule that names several devices is one on each. */
+function readRules(file: YamlFile<Content>, section: 'derived' | 'alerts'): PutDecoderRequest[] {
+  return Object.entries(file.content[section] ?? {}).flatMap(([id, { device, type: name, ...given }]) =>
+    file.at([section, id], () => {
+      const options = Object.fromEntries(Object.entries(given).map(([option, value]) => [option, String(value)]));
+      const { role, rule } = configureRule({ id: checkName('rule', id), name, options });
+      if ((role === 'alert') !== (section === 'alerts'))
+        throw new UsageError(`A ${name} does not belong under ${section}.`);
+      return [device].flat().map((each) => {
+        const entry = file.content.devices?.[checkName('device', each)];
+        const decoders = parseDecoderSpecs(entry?.decoders ?? [], entry?.triggers).map((spec) => spec.id);
+        const known = [
+          ...decoders,
+          ...Object.keys({ ...file.content.derived, ...file.content.alerts }),
+          LOGGED_SETTINGS_ID,
+          INSTRUMENT_ID,
+        ];
+        const stranger = entry && rule.decoders.find((decoder) => !known.includes(decoder));
+        if (stranger) throw new UsageError(`${each} has no decoder "${stranger}". It has: ${listOf(decoders)}.`);
+        const setup = { name, role, options, module: '', past: undefined };
+        return { device: each, id, setup, onlyNew: false, origin: '' };
+      });
+    }),
+  );
 }
 
 function readDeclarations(file: YamlFile<Content>): Fleet['declared'] {
@@ -82,5 +116,5 @@ function readDeclarations(file: YamlFile<Content>): Fleet['declared'] {
       if (unknown) throw new UsageError(`${unknown} is no number that this file declares under settings.`);
     });
   }
-  return { settings, links };
+  return { settings, links, rules: [...readRules(file, 'derived'), ...readRules(file, 'alerts')] };
 }

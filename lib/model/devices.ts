@@ -10,6 +10,17 @@ export function revisionAt({ revisions }: Decoder, block: number): DecoderRevisi
   return revisions.findLast(({ fromBlock }) => fromBlock <= block) ?? revisions[0];
 }
 
+/** What a job reads: live samples, live records, or stored samples. It is the same for all of its revisions. */
+export type Input = 'blocks' | 'records' | 'past';
+
+export function inputOfSetup({ role, past }: DecoderSetup): Input {
+  return past ? 'past' : role === 'derived' || role === 'alert' ? 'records' : 'blocks';
+}
+
+export function inputOf({ revisions }: Decoder): Input {
+  return inputOfSetup(revisions.findLast(({ setup }) => setup)!.setup!);
+}
+
 /** The decoders that have not been removed, by id. */
 export function currentDecoders({ decoders }: Device): Map<string, DecoderSetup> {
   const setups = decoders.map((decoder) => [decoder.id, latestRevision(decoder).setup] as const);

@@ -1,4 +1,4 @@
-import type { Link, Setting } from '../../proto/generated/tapline/v1/settings.ts';
+import type { DeclareFleetRequest } from '../../proto/generated/tapline/v1/settings.ts';
 import { UsageError } from './errors.ts';
 import { parseQuantity, parseSampleRate } from './units.ts';
 
@@ -24,14 +24,21 @@ export interface DeviceSpec {
 
 export interface Fleet {
   devices: DeviceSpec[];
-  /** Undefined without a fleet file, which leaves those of an earlier one alone. */
-  declared?: { settings: Setting[]; links: Link[] };
+  /** What holds for the whole stack. Undefined leaves that of an earlier file alone. */
+  declared?: DeclareFleetRequest;
+  /** URLs by name. */
+  webhooks?: Record<string, string>;
 }
 
 export function parseRate(name: string, text: string): number {
   const rate = parseSampleRate(text);
   if (rate && rate <= 1e15) return rate;
   throw new UsageError(`${name} cannot be "${text}": give a rate of 1 Hz or more, such as 24M or 500000.`);
+}
+
+export function checkWebhook(name: string, url: string): string {
+  if (/^https?:$/.test(URL.parse(url)?.protocol ?? '')) return url;
+  throw new UsageError(`The webhook ${name} needs a URL that begins with http:// or https://.`);
 }
 
 export function parseSpeed(name: string, text: string): number {

@@ -51,7 +51,9 @@ export function parseNumber(field: Pick<NumberField, 'id' | 'min' | 'max' | 'uni
   const { id, min, max, unit, integer } = field;
   const value = parseQuantity(text, unit);
   if (value !== undefined && value >= min && value <= max && (!integer || Number.isInteger(value))) return value;
-  const range = Number.isFinite(min) ? ` from ${min} to ${max}${unit ? ` ${unit}` : ''}` : '';
+  const range = Number.isFinite(min)
+    ? ` from ${min} ${max < Infinity ? `to ${max}` : 'up'}${unit ? ` ${unit}` : ''}`
+    : '';
   throw new UsageError(`${id} cannot be "${text}": give a ${integer ? 'whole ' : ''}number${range}.`);
 }
 

@@ -19,3 +19,6 @@ export function toName(text: string): string {
 /** What stands for the decoder in the records of logged settings, and in those that an instrument makes itself. */
 export const LOGGED_SETTINGS_ID = 'settings';
 export const INSTRUMENT_ID = 'instrument';
+/** Under this come batches with no records, by which a rule learns that time has passed. */
+export const CLOCK_ID = '_clock';
+export const RESERVED_IDS = [LOGGED_SETTINGS_ID, INSTRUMENT_ID, CLOCK_ID];

@@ -1,9 +1,20 @@
+import type { Axis } from '../sdk/hardware.d.ts';
 import { listOf, UsageError } from './errors.ts';
 
 /** What decoders make. Property order is the order in JSON output. Positions are sample numbers. */
-export type DecodedRecord = Item | Packet | Point | Vector | HexByte | Log | Gap | DecoderEvent;
+export type DecodedRecord = Item | Packet | Point | Vector | Matrix | HexByte | Log | Gap | DecoderEvent;
 export type RecordKind = DecodedRecord['kind'];
-export const RECORD_KINDS: readonly RecordKind[] = ['item', 'packet', 'point', 'vector', 'byte', 'log', 'gap', 'event'];
+export const RECORD_KINDS: readonly RecordKind[] = [
+  'item',
+  'packet',
+  'point',
+  'vector',
+  'matrix',
+  'byte',
+  'log',
+  'gap',
+  'event',
+];
 
 export function parseKinds(name: string, texts: readonly string[]): RecordKind[] {
   const unknown = texts.find((kind) => !RECORD_KINDS.includes(kind as RecordKind));
@@ -60,13 +71,26 @@ export interface Point extends Vac {
   value: number;
 }
 
-/** One point of a vector channel, such as a spectrum. Element n lies at `axis.start + n × axis.step`. */
+export type { Axis };
+
+/** One point of a vector channel, such as a spectrum. */
 export interface Vector extends Vac {
   kind: 'vector';
   decoder: string;
   sample: number;
   values: readonly number[];
-  axis: { start: number; step: number; unit: string };
+  axis: Axis;
+  /** Of an FFT: how many blocks it has transformed, this one included. */
+  block?: number;
+}
+
+/** One point of a matrix channel. `axes` are those of its rows and of its columns. */
+export interface Matrix extends Vac {
+  kind: 'matrix';
+  decoder: string;
+  sample: number;
+  values: readonly (readonly number[])[];
+  axes: readonly [Axis, Axis];
 }
 
 export interface HexByte {

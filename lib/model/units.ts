@@ -12,11 +12,12 @@ const EXPONENTS: Record<string, number> = {
   G: 9,
   T: 12,
 };
+export const SECONDS_IN: Record<string, number> = { ms: 0.001, s: 1, min: 60, h: 3600, d: 86_400, w: 604_800 };
 const PREFIXES = ['f', 'p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T'];
 const QUANTITY = /^([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:e([+-]?\d+))?\s*(.*)$/i;
 
 /**
- * Reads `115200`, `0x48`, `24 MHz`, `1,5 ms` or `2k` as a number in base units; undefined if it is none.
+ * Reads `115200`, `0x48`, `24 MHz`, `1,5 ms`, `30 d` or `2k` as a number in base units; undefined if it is none.
  * `1,500` is refused, since it means 1.5 to some and 1500 to others.
  */
 export function parseQuantity(text: string, unit = ''): number | undefined {
@@ -24,6 +25,8 @@ export function parseQuantity(text: string, unit = ''): number | undefined {
   if (/^0(x[\da-f]+|b[01]+)$/i.test(trimmed)) return Number(trimmed);
   const [, digits, exponent = '0', suffix] = QUANTITY.exec(trimmed) ?? [];
   if (digits === undefined || /^[+-]?[1-9]\d{0,2},\d{3}$/.test(digits)) return undefined;
+  if (unit === 's' && /^(min|h|d|w)$/.test(suffix))
+    return Number(`${digits.replace(',', '.')}e${exponent}`) * SECONDS_IN[suffix];
   const hasUnit = unit !== '' && suffix.toLowerCase().endsWith(unit.toLowerCase());
   const prefix = hasUnit ? suffix.slice(0, -unit.length).trim() : suffix;
   if (prefix !== '' && !Object.hasOwn(EXPONENTS, prefix)) return undefined;
@@ -51,6 +54,11 @@ export function withPrefix(value: number, digits: number): [number, string] {
 export function formatQuantity(value: number, unit: string, digits = 4): string {
   const [scaled, prefix] = withPrefix(value, digits);
   return `${scaled} ${prefix}${unit}`.trimEnd();
+}
+
+/** A reading, with no prefix: units such as °C and % take none. Whole numbers keep every digit. */
+export function withUnit(value: number, unit: string, digits = 6): string {
+  return `${Number.isInteger(value) ? value : Number(value.toPrecision(digits))} ${unit}`.trimEnd();
 }
 
 export function formatCount(count: number): string {

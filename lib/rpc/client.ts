@@ -1,7 +1,8 @@
 import { Client, credentials, Metadata, type ServiceError, status } from '@grpc/grpc-js';
 import type { Presence } from '../../proto/generated/tapline/v1/cluster.ts';
-import type { Roster } from '../bus/presence.ts';
+import type { Roster } from '../bus/roster.ts';
 import { UnavailableError } from '../model/errors.ts';
+import type { Tls } from '../service/tls.ts';
 import { type Api, fromFailure, MAX_MESSAGE_BYTES, type Method, type Methods } from './methods.ts';
 
 /** How long a call waits for a service that is starting or restarting. */
@@ -16,7 +17,12 @@ interface Link {
 }
 
 /** A client that finds a running replica of the service on the bus, and another when that one goes. */
-export function connectService<Service extends Methods>(roster: Roster, name: string, methods: Service): Api<Service> {
+export function connectService<Service extends Methods>(
+  roster: Roster,
+  { ca }: Tls,
+  name: string,
+  methods: Service,
+): Api<Service> {
   let link: Link | undefined;
   let avoided = '';
 
@@ -27,16 +33,22 @@ export function connectService<Service extends Methods>(roster: Roster, name: st
     }
     const peers = roster.list(name);
     if (link && peers.some(({ id }) => id === link!.peer.id)) return link;
-    const peer = peers.find(({ id }) => id !== avoided) ?? peers[0];
+    const peer =
+      peers.filter(({ id }) => id !== avoided).at(process.pid % Math.max(1, peers.length - (avoided ? 1 : 0))) ??
+      peers[0];
     const options = {
       'grpc.max_receive_message_length': MAX_MESSAGE_BYTES,
       'grpc.enable_http_proxy': 0,
       'grpc.keepalive_time_ms': 10_000,
+      ...(peer.tlsName && { 'grpc.ssl_target_name_override': peer.tlsName }),
     };
+    const security = peer.tlsName
+      ? credentials.createSsl(ca && Buffer.from(ca.join('\n')))
+      : credentials.createInsecure();
     link?.client.close();
     const metadata = new Metadata();
     metadata.set('authorization', `Bearer ${peer.token}`);
-    return (link = { peer, metadata, client: new Client(peer.address, credentials.createInsecure(), options) });
+    return (link = { peer, metadata, client: new Client(peer.address, security, options) });
   }
 
   function explain(error: ServiceError, used: Link): Error {

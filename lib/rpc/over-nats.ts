@@ -1,7 +1,7 @@
 // Calls to and from an analyzer's host, which reaches nothing but NATS.
 import { headers, type Msg, type Subscription } from '@nats-io/transport-node';
-import type { Bus } from '../bus/bus.ts';
-import { messageOf, UnavailableError } from '../model/errors.ts';
+import type { Uplink } from '../bus/uplink.ts';
+import { messageOf, TaplineError, UnavailableError } from '../model/errors.ts';
 import { fromFailure, type Method, type RequestOf, type ResponseOf, toFailure } from './methods.ts';
 
 const STATUS_HEADER = 'Tapline-Status';
@@ -11,7 +11,7 @@ export class NobodyThereError extends UnavailableError {}
 
 /** Answers calls on a subject. Of several that answer one subject, each call reaches one. */
 export function answerOnBus<M extends Method>(
-  { nats }: Bus,
+  { nats }: Uplink,
   subject: string,
   method: M,
   handle: (request: RequestOf<M>, subject: string) => Promise<ResponseOf<M>>,
@@ -35,7 +35,7 @@ export function answerOnBus<M extends Method>(
 
 /** `who` names the other side, for the error if it does not answer. */
 export async function callOnBus<M extends Method>(
-  { nats }: Bus,
+  { nats }: Uplink,
   subject: string,
   method: M,
   request: RequestOf<M>,
@@ -43,6 +43,8 @@ export async function callOnBus<M extends Method>(
   timeout = 30_000,
 ): Promise<ResponseOf<M>> {
   const reply = await nats.request(subject, method.requestSerialize(request as never), { timeout }).catch((error) => {
+    if (/permissions violation/i.test(messageOf(error)))
+      throw new TaplineError(`These credentials do not allow ${subject}. Grant the device with tapline access.`);
     const isAbsent = (error as { isNoResponders?(): boolean }).isNoResponders?.();
     throw new (isAbsent ? NobodyThereError : UnavailableError)(
       `${who} did not answer (${messageOf(error)}). See tapline status.`,

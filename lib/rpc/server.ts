@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import {
@@ -11,11 +10,13 @@ import {
   type ServiceDefinition,
   status,
 } from '@grpc/grpc-js';
+import type { Presence } from '../../proto/generated/tapline/v1/cluster.ts';
 import { Lease } from '../bus/presence.ts';
 import { messageOf, TaplineError } from '../model/errors.ts';
+import { isSameSecret, newSecret } from '../service/access.ts';
+import { hostAndPort } from '../service/monitor.ts';
 import { type ServiceContext, untilAborted } from '../service/service.ts';
 import { childOf } from '../service/waiting.ts';
-import { isBearerOf } from '../service/tokens.ts';
 import { type Api, MAX_MESSAGE_BYTES, type Methods, toFailure } from './methods.ts';
 
 export interface RpcOptions {
@@ -27,14 +28,16 @@ const REFUSAL = { code: status.UNAUTHENTICATED, details: "The call lacks this se
 
 /** Serves an API on a free port until the service stops. Its address and token are announced on the bus. */
 export async function serve<Service extends Methods>(
-  { bus, signal, ready }: ServiceContext,
+  { bus, tls, signal, ready }: ServiceContext,
   { rpcHost }: RpcOptions,
   name: string,
   methods: Service,
   api: Api<Service>,
+  details?: () => Partial<Presence>,
 ): Promise<void> {
-  const token = randomBytes(24).toString('hex');
-  const isAllowed = (metadata: Metadata): boolean => isBearerOf(token, String(metadata.get('authorization')[0]));
+  const token = newSecret();
+  const isAllowed = (metadata: Metadata): boolean =>
+    isSameSecret(`Bearer ${token}`, String(metadata.get('authorization')[0]));
 
   const unary =
     (handle: (request: unknown) => Promise<unknown>) =>
@@ -69,15 +72,23 @@ export async function serve<Service extends Methods>(
     (responseStream ? streaming : unary)(api[method].bind(api) as never),
   ]);
   server.addService(methods as unknown as ServiceDefinition, Object.fromEntries(handlers));
-  const port = await promisify(server.bindAsync.bind(server))(`${rpcHost}:0`, ServerCredentials.createInsecure()).catch(
-    (error) => {
-      throw new TaplineError(
-        `Cannot listen on ${rpcHost}: ${messageOf(error)}. Give --rpc-host an address of this machine.`,
-      );
-    },
-  );
-  const lease = new Lease(bus, name, () => ({ address: `${rpcHost}:${port}`, token }));
-  await lease.take();
+  const credentials = tls.identity
+    ? ServerCredentials.createSsl(null, [
+        { private_key: Buffer.from(tls.identity.key), cert_chain: Buffer.from(tls.identity.cert) },
+      ])
+    : ServerCredentials.createInsecure();
+  const port = await promisify(server.bindAsync.bind(server))(hostAndPort(rpcHost, 0), credentials).catch((error) => {
+    throw new TaplineError(
+      `Cannot listen on ${rpcHost}: ${messageOf(error)}. Give --rpc-host an address of this machine.`,
+    );
+  });
+  const lease = new Lease(bus, name, () => ({
+    address: hostAndPort(rpcHost, port),
+    token,
+    tlsName: tls.name ?? '',
+    ...details?.(),
+  }));
+  await lease.take(signal);
   ready();
   await untilAborted(signal);
   await lease.release();

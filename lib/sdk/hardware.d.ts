@@ -38,12 +38,19 @@ export interface Binding<Value> {
   readBack?: boolean;
 }
 
+/** What elements stand for: evenly spaced numbers, listed numbers, or names. */
+export type Axis = { unit?: string; precision?: number } & (
+  { start: number; step: number } | { values: readonly number[] } | { labels: readonly string[] }
+);
+
 export interface Reading {
   title: string;
   unit: string;
-  /** One number; or for a vector channel a list, whose element n lies at `axis.start + n × axis.step`. */
-  value: number | number[];
-  axis?: { start: number; step: number; unit: string };
+  /** One number; a list for a vector channel; or a list of rows for a matrix channel. */
+  value: number | number[] | number[][];
+  /** Of a vector's elements, or of a matrix's columns. */
+  axis?: Axis;
+  rowAxis?: Axis;
 }
 
 /** One connection to an instrument, as its plugin sees it. */

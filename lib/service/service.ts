@@ -1,7 +1,9 @@
 import type { Bus } from '../bus/bus.ts';
+import type { Tls } from './tls.ts';
 
 export interface ServiceContext {
   bus: Bus;
+  tls: Tls;
   /** Aborts when the service is asked to stop. */
   signal: AbortSignal;
   /** To be called once it serves. The gateway gives its address. */

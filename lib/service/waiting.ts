@@ -1,10 +1,20 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
-import { messageOf } from '../model/errors.ts';
+import { messageOf, UnavailableError } from '../model/errors.ts';
 import { log } from './log.ts';
 
 /** Returns early, without throwing, when the signal aborts. */
 export async function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
   await setTimeout(Math.max(0, milliseconds), undefined, { signal }).catch(() => {});
+}
+
+/** For a call that may never return, as when its server dies in the middle of it. */
+export async function within<Result>(milliseconds: number, what: string, task: Promise<Result>): Promise<Result> {
+  const done = new AbortController();
+  const late = setTimeout(milliseconds, undefined, { signal: done.signal }).then(() => {
+    throw new UnavailableError(`${what} took more than ${milliseconds / 1000} s.`);
+  });
+  return Promise.race([task, late]).finally(() => done.abort());
 }
 
 /** Pauses that double from 50 ms to `longest`. */
@@ -50,8 +60,11 @@ export async function keepTrying<Result>(
 /** An abort controller that also follows a parent, until it is aborted itself. */
 export function childOf(parent: AbortSignal): AbortController {
   const child = new AbortController();
+  setMaxListeners(0, child.signal);
   if (parent.aborted) child.abort();
-  else parent.addEventListener('abort', () => child.abort(), { signal: child.signal });
+  const abort = (): void => child.abort();
+  if (!child.signal.aborted) parent.addEventListener('abort', abort);
+  child.signal.addEventListener('abort', () => parent.removeEventListener('abort', abort));
   return child;
 }
 

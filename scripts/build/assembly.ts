@@ -10,5 +10,6 @@ export async function compileAssemblyScript(source: string, target: string): Pro
 export async function buildHelpers(): Promise<void> {
   await compileAssemblyScript('lib/capture/edge-finder.as.ts', 'dist/wasm/edge-finder.wasm');
   await compileAssemblyScript('lib/capture/sr/inflate.as.ts', 'dist/wasm/inflate.wasm');
+  await compileAssemblyScript('lib/rules/fft.as.ts', 'dist/wasm/fft.wasm');
   await compileAssemblyScript('cli/output/stencils.as.ts', 'dist/wasm/stencils.wasm');
 }

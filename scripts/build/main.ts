@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { buildHelpers } from './assembly.ts';
 import { buildDecoders } from './decoders.ts';
-import { buildNode, buildProto, buildWeb } from './programs.ts';
+import { buildNode, buildProto, buildSchemas, buildWeb } from './programs.ts';
 import { buildSandbox } from './sandbox.ts';
 
 const STEPS: Record<string, () => Promise<void>> = {
@@ -12,6 +12,7 @@ const STEPS: Record<string, () => Promise<void>> = {
   helpers: buildHelpers,
   sandbox: buildSandbox,
   decoders: buildDecoders,
+  schemas: buildSchemas,
   node: buildNode,
   web: buildWeb,
 };
@@ -19,7 +20,7 @@ const STEPS: Record<string, () => Promise<void>> = {
 /** Changes with anything that a checkpoint depends on, so that one from another build is never restored. */
 function engineHash(): string {
   const hash = createHash('sha256');
-  for (const folder of ['dist/wasm', 'dist/decoders', 'lib/decode', 'lib/script', 'lib/wasm']) {
+  for (const folder of ['dist/wasm', 'dist/decoders', 'lib/decode', 'lib/rules', 'lib/script', 'lib/wasm']) {
     for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort()) {
       if (!name.endsWith('.test.ts') && statSync(join(folder, name)).isFile())
         hash.update(readFileSync(join(folder, name)));

@@ -1,12 +1,26 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { build } from 'esbuild';
+import { createGenerator } from 'ts-json-schema-generator';
 import { build as buildWithVite } from 'vite';
 
 export async function buildProto(): Promise<void> {
   const PATH = [resolve('node_modules/.bin'), process.env.PATH].join(delimiter);
   execFileSync('buf', ['generate'], { cwd: 'proto', stdio: 'inherit', env: { ...process.env, PATH } });
+}
+
+/** The gateway checks bodies against these, and describes itself with them. */
+export async function buildSchemas(): Promise<void> {
+  const { definitions } = createGenerator({
+    path: 'lib/model/api.ts',
+    tsconfig: 'tsconfig.json',
+    skipTypeCheck: true,
+  }).createSchema('*');
+  writeFileSync(
+    'dist/api-schemas.json',
+    JSON.stringify(definitions).replaceAll('#/definitions/', '#/components/schemas/'),
+  );
 }
 
 const FOR_NODE = { bundle: true, platform: 'node', target: 'node20', packages: 'external' } as const;

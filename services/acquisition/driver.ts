@@ -1,4 +1,3 @@
-import type { Bus } from '../../lib/bus/bus.ts';
 import type { DeviceHealth } from '../../proto/generated/tapline/v1/cluster.ts';
 import type {
   ControlRequest,
@@ -6,6 +5,7 @@ import type {
   DeclareDeviceRequest,
   Setting,
 } from '../../proto/generated/tapline/v1/settings.ts';
+import type { DeviceLink } from './link.ts';
 import type { Destination, Outbox } from './outbox/outbox.ts';
 
 /** What a device's host offers its driver. */
@@ -29,7 +29,7 @@ export interface Driver {
   /** Whether it ends only when it is stopped. */
   isEndless: boolean;
   /** With `isFirst` it holds all that the user gave; later, only what the device itself decides. */
-  declaration(bus: Bus, isFirst: boolean): Promise<Partial<DeclareDeviceRequest>>;
+  declaration(link: DeviceLink, isFirst: boolean): Promise<Partial<DeclareDeviceRequest>>;
   /** Takes over the stored values of its settings, by name, before it starts. */
   adopt(values: Map<string, unknown>): Promise<void>;
   control(request: ControlRequest): Promise<Partial<ControlResponse>>;

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import type { Bus } from '../../lib/bus/bus.ts';
 import { Lease } from '../../lib/bus/presence.ts';
-import { deviceSubject } from '../../lib/bus/subjects.ts';
+import { deviceSubject, presenceSubject } from '../../lib/bus/subjects.ts';
+import type { Uplink } from '../../lib/bus/uplink.ts';
 import { ConflictError, messageOf, UnavailableError } from '../../lib/model/errors.ts';
 import type { DeviceSpec } from '../../lib/model/fleet.ts';
 import { answerOnBus } from '../../lib/rpc/over-nats.ts';
@@ -15,10 +15,9 @@ import {
   ControlResponse,
   DeclareDeviceRequest,
   DeviceServiceService,
-  SettingsServiceService,
 } from '../../proto/generated/tapline/v1/settings.ts';
-import { askSettings } from './ask-settings.ts';
 import { type Driver, type Host, valuesByName } from './driver.ts';
+import { type DeviceLink, linkFor } from './link.ts';
 import { Outbox } from './outbox/outbox.ts';
 import { Spool } from './outbox/spool.ts';
 
@@ -29,7 +28,7 @@ const PARTING_MS = 2000;
 
 export interface HostOptions {
   /** Resolves when the bus has first been reached. */
-  bus: Promise<Bus>;
+  bus: Promise<Uplink>;
   signal: AbortSignal;
   spool: { folder: string; bytes: number };
   /** True for a device of a fleet file: its options yield to later changes, and its hardware is waited for. */
@@ -130,8 +129,11 @@ export class DeviceHost implements Host {
   private async belong(): Promise<void> {
     const { signal } = this.leaving;
     const { name } = this.spec;
-    const bus = await Promise.race([this.options.bus, untilAborted(signal)]);
-    if (!bus) return;
+    const uplink = await Promise.race([this.options.bus, untilAborted(signal)]);
+    if (!uplink) return;
+    const bus = linkFor(uplink, name, signal);
+    // Credentials that lack this device are refused here, and a lease would only be tried again.
+    if (bus.isConfined) await bus.recall(presenceSubject('device', name));
     const lease = new Lease(
       bus,
       'device',
@@ -142,7 +144,7 @@ export class DeviceHost implements Host {
       new ConflictError(`${name} is being fed by process ${pid} on ${host}. Stop that one, or choose another name.`);
     let lose: (error: Error) => void;
     const lost = new Promise<never>((_, reject) => (lose = reject));
-    const rival = await lease.takeOnceReachable(signal, (holder) => lose(refusal(holder)));
+    const rival = await lease.take(signal, (holder) => lose(refusal(holder)));
     if (rival) throw refusal(rival);
     try {
       await Promise.race([this.serve(bus, signal), lost]);
@@ -151,7 +153,7 @@ export class DeviceHost implements Host {
     }
   }
 
-  private async serve(bus: Bus, signal: AbortSignal): Promise<void> {
+  private async serve(bus: DeviceLink, signal: AbortSignal): Promise<void> {
     const { driver } = this;
     const stored = await this.declare(bus, true);
     if (!this.isStarted) await driver.adopt(stored);
@@ -167,29 +169,22 @@ export class DeviceHost implements Host {
     await this.outbox.deliver(bus, signal);
   }
 
-  private async keepTelling(bus: Bus, signal: AbortSignal): Promise<void> {
+  private async keepTelling(bus: DeviceLink, signal: AbortSignal): Promise<void> {
     const { name } = this.spec;
     while (!signal.aborted) {
       const [values, isStale] = [this.unreported, this.isDeclarationStale];
       [this.unreported, this.isDeclarationStale] = [{}, false];
       try {
         if (isStale) await this.declare(bus, false);
-        if (Object.keys(values).length > 0)
-          await askSettings(
-            bus,
-            deviceSubject('report', name),
-            SettingsServiceService.reportValues,
-            { device: name, values },
-            signal,
-          );
+        if (Object.keys(values).length > 0) await bus.ask('report', { device: name, values });
         else if (!isStale) await this.news.wait(signal, 60_000);
       } catch (error) {
-        if (!signal.aborted) log('warning', `${name}: ${messageOf(error)}`);
+        if (!signal.aborted) log('warning', `${name}: ${messageOf(error)}`, { device: name });
       }
     }
   }
 
-  private async declare(bus: Bus, isFirst: boolean): Promise<Map<string, unknown>> {
+  private async declare(bus: DeviceLink, isFirst: boolean): Promise<Map<string, unknown>> {
     const { name, source } = this.spec;
     const declared = await this.driver.declaration(bus, isFirst);
     const replacesDecoders = isFirst && (this.isPatient || Object.keys(declared.decoders ?? {}).length > 0);
@@ -200,13 +195,7 @@ export class DeviceHost implements Host {
       replacesDecoders,
       keepsChanges: this.isPatient,
     });
-    const { device, settings } = await askSettings(
-      bus,
-      deviceSubject('declare', name),
-      SettingsServiceService.declareDevice,
-      request,
-      this.leaving.signal,
-    );
+    const { device, settings } = await bus.ask('declare', request);
     this.device = device;
     return valuesByName(settings);
   }

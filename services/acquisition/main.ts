@@ -1,15 +1,15 @@
-import type { Bus } from '../../lib/bus/bus.ts';
 import { Lease } from '../../lib/bus/presence.ts';
 import { FLEET_SUBJECT } from '../../lib/bus/subjects.ts';
-import { messageOf } from '../../lib/model/errors.ts';
+import type { Uplink } from '../../lib/bus/uplink.ts';
+import { messageOf, UsageError } from '../../lib/model/errors.ts';
 import type { DeviceSpec, Fleet } from '../../lib/model/fleet.ts';
 import { log } from '../../lib/service/log.ts';
 import { type ServiceContext, untilAborted } from '../../lib/service/service.ts';
 import { Backoff } from '../../lib/service/waiting.ts';
 import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
-import { askSettings } from './ask-settings.ts';
 import type { Driver } from './driver.ts';
 import { DeviceHost, type HostOptions } from './host.ts';
+import { askSettings } from './link.ts';
 import { openDriver } from './open-driver.ts';
 
 export interface AcquisitionOptions extends Pick<HostOptions, 'spool'> {
@@ -19,7 +19,7 @@ export interface AcquisitionOptions extends Pick<HostOptions, 'spool'> {
 
 /** Feeds every device of a fleet. Unlike the other services it starts with no bus, and spools until there is one. */
 export async function runAcquisition(
-  { bus, signal, ready }: Omit<ServiceContext, 'bus'> & Pick<HostOptions, 'bus'>,
+  { bus, signal, ready }: Pick<ServiceContext, 'signal' | 'ready'> & Pick<HostOptions, 'bus'>,
   options: AcquisitionOptions,
 ): Promise<void> {
   const { fleet, plugins } = options;
@@ -48,10 +48,14 @@ export async function runAcquisition(
   await lease?.release();
 }
 
-async function announce(bus: Bus, { declared }: Fleet, signal: AbortSignal): Promise<Lease> {
+async function announce(bus: Uplink, { declared }: Fleet, signal: AbortSignal): Promise<Lease | undefined> {
+  if (bus.isConfined && declared)
+    throw new UsageError("A host's credentials can declare only devices. Move the rest to the stack's own fleet file.");
+  // Its devices' leases tell of it.
+  if (bus.isConfined) return undefined;
   if (declared) await askSettings(bus, FLEET_SUBJECT, SettingsServiceService.declareFleet, declared, signal);
-  const lease = new Lease(bus, 'acquisition');
-  await lease.takeOnceReachable(signal);
+  const lease = new Lease({ ...bus, recall: async () => null }, 'acquisition');
+  await lease.take(signal);
   return lease;
 }
 
@@ -63,10 +67,10 @@ async function keepHosting(spec: DeviceSpec, first: Driver, options: HostOptions
     try {
       driver ??= await openDriver(spec, plugins);
       const { failure } = await new DeviceHost(spec, driver, options).run();
-      if (failure) log('error', `${spec.name}: ${messageOf(failure)}`);
+      if (failure) log('error', `${spec.name}: ${messageOf(failure)}`, { device: spec.name });
       if (!driver.isEndless) return;
     } catch (error) {
-      if (!signal.aborted) log('error', `${spec.name}: ${messageOf(error)}`);
+      if (!signal.aborted) log('error', `${spec.name}: ${messageOf(error)}`, { device: spec.name });
       onStarted?.();
     }
     await backoff.wait(signal);

@@ -1,22 +1,28 @@
-// The entry point of a decode thread. It runs the epochs of several jobs, one request at a time.
+// The entry point of a decode thread. It runs the epochs of many jobs, one request at a time.
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '../../lib/model/errors.ts';
-import { EpochRun } from './epoch-run.ts';
-import type { Request, Response, RunSetup } from './protocol.ts';
+import { BlockRun } from './block-run.ts';
+import type { Request, Response, Run, RunSetup } from './protocol.ts';
+import { RuleRun } from './rule-run.ts';
 
-const runs = new Map<number, EpochRun>();
+const runs = new Map<number, Run>();
+let queue = Promise.resolve();
 
 async function perform({ run, operation, argument }: Request): Promise<unknown> {
-  if (operation === 'open') return void runs.set(run, await EpochRun.open(argument as RunSetup));
   if (operation === 'close') return void runs.delete(run);
-  return runs.get(run)![operation](argument as never);
+  if (operation !== 'open') return runs.get(run)![operation](argument as never);
+  const setup = argument as RunSetup;
+  return void runs.set(run, setup.input === 'records' ? new RuleRun(setup) : await BlockRun.open(setup));
 }
 
-parentPort!.on('message', async (request: Request) => {
+parentPort!.on('message', (request: Request) => {
   const { call } = request;
-  const response: Response = await perform(request).then(
-    (result) => ({ call, result }),
-    (error) => ({ call, error: messageOf(error) }),
-  );
-  parentPort!.postMessage(response);
+  const answer = (response: Response): void => parentPort!.postMessage(response);
+  // In order, so that if the thread gets stuck, the oldest open call is the one to blame.
+  queue = queue
+    .then(() => perform(request))
+    .then(
+      (result) => answer({ call, result }),
+      (error) => answer({ call, error: messageOf(error) }),
+    );
 });

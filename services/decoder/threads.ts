@@ -3,71 +3,86 @@ import { messageOf } from '../../lib/model/errors.ts';
 import { assetPath } from '../../lib/wasm/assets.ts';
 import type { Operations, Request, Response } from './protocol.ts';
 
-/** A thread for each job would cost 10 MB apiece. Jobs that share one take turns, which the work limits bound. */
-const MAX_THREADS = 3;
+/** Jobs begin in the light lane's thread. One that proves heavy moves to the other, where it delays only its like. */
+export type Lane = 'light' | 'heavy';
 
-/** One epoch's decoder in a thread. */
+/** The work limits stop a decoder long before this. It is the last resort, for one that crawls. */
+const STUCK_SECONDS: Record<Lane, number> = { light: 10, heavy: 60 };
+
+/** The job itself is at fault, and not the bus or a neighbour in its thread. */
+export class JobFault extends Error {}
+
+/** One epoch in a thread. */
 export type RemoteRun = {
-  [Name in keyof Operations]: (...argument: Parameters<Operations[Name]>) => Promise<ReturnType<Operations[Name]>>;
+  [Name in keyof Operations]: (
+    ...argument: Parameters<Operations[Name]>
+  ) => Promise<Awaited<ReturnType<Operations[Name]>>>;
 };
 
 class DecodeThread {
-  runs = 0;
-  failure: Error | undefined;
+  hasFailed = false;
   readonly worker = new Worker(assetPath('node', 'decode-thread.js'), {
     resourceLimits: { maxOldGenerationSizeMb: 2048 },
   });
-  private readonly calls = new Map<number, (response: Response) => void>();
+  private readonly calls = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  private readonly watchdog: NodeJS.Timeout;
   private lastCall = 0;
+  /** Counted in ticks, so that a freeze of the whole process is not taken for one of the thread. */
+  private silentSeconds = 0;
 
-  constructor() {
-    this.worker.on('message', (response: Response) => this.calls.get(response.call)!(response));
-    this.worker.on('error', (error) => this.fail(error));
-    this.worker.on('exit', () => this.fail('it ended'));
+  constructor(stuckSeconds: number) {
+    this.worker.on('message', (response: Response) => this.settle(response));
+    this.worker.on('error', (error) => this.fail(`it crashed its thread: ${messageOf(error)}`));
+    this.worker.on('exit', () => this.fail('its thread ended'));
+    this.watchdog = setInterval(() => {
+      if (this.calls.size > 0 && ++this.silentSeconds > stuckSeconds)
+        this.fail(`it took more than ${stuckSeconds} s for one turn`);
+    }, 1000);
   }
 
   call(request: Omit<Request, 'call'>): Promise<unknown> {
-    if (this.failure) return Promise.reject(this.failure);
+    if (this.hasFailed) return Promise.reject(new Error('Another job ended its thread.'));
     const call = ++this.lastCall;
     this.worker.postMessage({ ...request, call });
-    return new Promise((resolve, reject) =>
-      this.calls.set(call, (response) => {
-        this.calls.delete(call);
-        if ('error' in response) reject(new Error(response.error));
-        else resolve(response.result);
-      }),
-    );
+    return new Promise((resolve, reject) => this.calls.set(call, { resolve, reject }));
   }
 
-  private fail(cause: unknown): void {
-    this.failure ??= new Error(`Its thread failed: ${messageOf(cause)}.`);
-    for (const [call, settle] of this.calls) settle({ call, error: this.failure.message });
+  private settle(response: Response): void {
+    const caller = this.calls.get(response.call);
+    this.calls.delete(response.call);
+    this.silentSeconds = 0;
+    if ('error' in response) caller?.reject(new JobFault(response.error));
+    else caller?.resolve(response.result);
+  }
+
+  private fail(cause: string): void {
+    this.hasFailed = true;
+    clearInterval(this.watchdog);
+    void this.worker.terminate();
+    const [culprit, ...others] = this.calls.values();
+    this.calls.clear();
+    culprit?.reject(new JobFault(cause));
+    for (const { reject } of others) reject(new Error('Another job ended its thread.'));
   }
 }
 
 /** The threads in which a worker decodes, so that its own stays free to renew leases. */
 export class Threads {
-  private threads: DecodeThread[] = [];
+  private readonly threads = new Map<Lane, DecodeThread>();
   private lastRun = 0;
 
-  /** Reserves a place in the thread that has the fewest runs. */
-  allot(): RemoteRun {
-    this.threads = this.threads.filter(({ failure }) => !failure).sort((a, b) => a.runs - b.runs);
-    if (this.threads.length < MAX_THREADS && this.threads[0]?.runs !== 0) this.threads.unshift(new DecodeThread());
-    const [thread, run] = [this.threads[0], ++this.lastRun];
-    thread.runs++;
+  allot(lane: Lane): RemoteRun {
+    if (this.threads.get(lane)?.hasFailed ?? true) this.threads.set(lane, new DecodeThread(STUCK_SECONDS[lane]));
+    const [thread, run] = [this.threads.get(lane)!, ++this.lastRun];
     const remote =
       (operation: keyof Operations) =>
       (argument?: unknown): Promise<never> =>
         thread.call({ run, operation, argument }) as Promise<never>;
-    const close = async (): Promise<void> => {
-      thread.runs--;
-      await remote('close')().catch(() => {});
-    };
+    const close = (): Promise<void> => remote('close')().catch(() => {});
     return { open: remote('open'), push: remote('push'), finish: remote('finish'), save: remote('save'), close };
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+    await Promise.all([...this.threads.values()].map(({ worker }) => worker.terminate()));
   }
 }

@@ -1,10 +1,12 @@
 import type { Bus } from '../../lib/bus/bus.ts';
-import { listOf, NotFoundError } from '../../lib/model/errors.ts';
+import { storeUpload } from '../../lib/bus/modules.ts';
+import { HISTORY_KEY, jobKey, stateSubject, storedSubjectsOf } from '../../lib/bus/subjects.ts';
+import { listOf, messageOf, NotFoundError, UnavailableError, UsageError } from '../../lib/model/errors.ts';
 import { isUnder } from '../../lib/model/setting-values.ts';
 import type { Api } from '../../lib/rpc/methods.ts';
 import { type SettingsServiceService, WatchSettingsResponse } from '../../proto/generated/tapline/v1/settings.ts';
 import { declareDeviceLinks, declareFleet, declareHardware } from './declare.ts';
-import { declareDevice } from './devices.ts';
+import { declareDevice, putDecoder } from './devices.ts';
 import { Draft } from './draft.ts';
 import type { Hardware } from './hardware.ts';
 import type { SettingsLog } from './log.ts';
@@ -82,6 +84,23 @@ export function settingsApi(bus: Bus, log: SettingsLog, hardware: Hardware): Api
         return draft.device(request.name);
       });
       return { device, settings: log.state.settingsUnder(`hw/${request.name}`) };
+    },
+
+    async putDecoder(request) {
+      await log.change(request.origin, (draft) => putDecoder(bus, draft, request));
+      return {};
+    },
+
+    upload: (request) => storeUpload(bus, request),
+
+    async recall({ device, subject }) {
+      const own = [...storedSubjectsOf(device), stateSubject(HISTORY_KEY), stateSubject(jobKey(device))];
+      if (!own.includes(subject) && !own.includes(subject.replace(/\.[\w-]+$/, '.*')))
+        throw new UsageError(`${subject} is not a subject of ${device}.`);
+      const message = await bus.recall(subject).catch((error) => {
+        throw new UnavailableError(`The bus did not answer (${messageOf(error)}).`);
+      });
+      return { sequence: message?.seq ?? 0, data: message?.data ?? new Uint8Array() };
     },
 
     async reportValues({ device, values }) {

@@ -10,6 +10,7 @@ import type {
   Link,
   Setting,
 } from '../../proto/generated/tapline/v1/settings.ts';
+import { declareRules } from './devices.ts';
 import type { Draft } from './draft.ts';
 import { followLinks, setLogged } from './writes.ts';
 
@@ -57,7 +58,11 @@ export function declareDeviceLinks(bus: Bus, draft: Draft, { name, links }: Decl
 }
 
 /** A value in the file wins if it has changed there since the last declaration; otherwise the stored one stands. */
-export async function declareFleet(bus: Bus, draft: Draft, { settings, links }: DeclareFleetRequest): Promise<void> {
+export async function declareFleet(
+  bus: Bus,
+  draft: Draft,
+  { settings, links, rules }: DeclareFleetRequest,
+): Promise<void> {
   const merged = settings.map((declared): Setting => {
     if (!/^(app|mm\/[^/]+)\/[^/]+$/.test(declared.path))
       throw new UsageError(`A fleet cannot declare ${declared.path}: only app/NAME and mm/MEASUREMENT/NAME.`);
@@ -73,6 +78,7 @@ export async function declareFleet(bus: Bus, draft: Draft, { settings, links }: 
   });
   draft.replace(({ fromFleet }) => fromFleet, merged);
   for (const { path, logged } of merged) if (logged) setLogged(draft, path, true);
+  await declareRules(bus, draft, rules);
   await declareLinks(bus, draft, 'fleet', links);
 }
 

@@ -1,11 +1,13 @@
 // A decoder's options, seen as the settings `dec/DEVICE/DECODER/NAME`.
-import type { Setup } from '../../lib/decode/configure.ts';
+import type { Setup as DecoderSetup } from '../../lib/decode/configure.ts';
 import { isPlotOption } from '../../lib/decode/plots.ts';
 import { choicesOf, type Field, fieldsOf, type FormValue, type Options } from '../../lib/model/form.ts';
 import { AUTO_BAUD } from '../../lib/model/form-values.ts';
 import { Setting } from '../../proto/generated/tapline/v1/settings.ts';
 
 const NO_CHANNEL = 'none';
+
+type Setup = Pick<DecoderSetup, 'id' | 'form' | 'values' | 'format'>;
 
 export function decoderPath(device: string, decoder: string): string {
   return `dec/${device}/${decoder}`;

@@ -94,6 +94,10 @@ export class Draft {
     return this.devices.get(name) ?? this.state.devices.get(name);
   }
 
+  allDevices(): Device[] {
+    return [...new Map([...this.state.devices, ...this.devices]).values()];
+  }
+
   putDevice(device: Device): void {
     if (!isDeepStrictEqual(device, this.device(device.name))) this.devices.set(device.name, device);
   }

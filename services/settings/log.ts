@@ -1,4 +1,5 @@
-import { type Bus, checked, FORMAT_VERSION, isConflict, lastSequence } from '../../lib/bus/bus.ts';
+import { type Bus, isConflict, lastSequence } from '../../lib/bus/bus.ts';
+import { checked, FORMAT_VERSION } from '../../lib/bus/format.ts';
 import { readStream } from '../../lib/bus/read-stream.ts';
 import { SETTINGS_SUBJECT, STREAMS } from '../../lib/bus/subjects.ts';
 import { LimitError, messageOf, UnavailableError } from '../../lib/model/errors.ts';
@@ -26,7 +27,7 @@ export class SettingsLog {
   ) {}
 
   static async open(bus: Bus): Promise<SettingsLog> {
-    const snapshots = await Snapshots.open(bus);
+    const snapshots = new Snapshots(bus.snapshots);
     return new SettingsLog(bus, snapshots, await snapshots.load());
   }
 
@@ -121,7 +122,6 @@ export class SettingsLog {
       stream: STREAMS.settings,
       subject: SETTINGS_SUBJECT,
       after,
-      window: 256,
       signal,
     })) {
       for (const { data, seq } of messages)

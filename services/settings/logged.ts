@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { type Bus, FORMAT_VERSION } from '../../lib/bus/bus.ts';
+import type { Bus } from '../../lib/bus/bus.ts';
+import { FORMAT_VERSION } from '../../lib/bus/format.ts';
 import { toRow } from '../../lib/bus/rows.ts';
 import { LOGGED_SETTINGS_KEY, recordsSubject } from '../../lib/bus/subjects.ts';
 import { LOGGED_SETTINGS_ID } from '../../lib/model/names.ts';
@@ -53,6 +54,7 @@ function batchesOf({ settings, timeUs, revision }: Entry): RecordBatch[] {
       first: 0,
       rows,
       block: 0,
+      input: '',
     };
   });
 }

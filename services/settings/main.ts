@@ -1,9 +1,11 @@
-import { deviceSubject, FLEET_SUBJECT } from '../../lib/bus/subjects.ts';
+import { deviceSubject, FLEET_SUBJECT, namesIn } from '../../lib/bus/subjects.ts';
 import { declareSetting } from '../../lib/model/declarations.ts';
 import { messageOf } from '../../lib/model/errors.ts';
+import { KEEP_DAYS, keepPath } from '../../lib/model/retention.ts';
 import { answerOnBus } from '../../lib/rpc/over-nats.ts';
 import { type RpcOptions, serve } from '../../lib/rpc/server.ts';
 import { log as logMessage } from '../../lib/service/log.ts';
+import { observe } from '../../lib/service/metrics.ts';
 import type { Service } from '../../lib/service/service.ts';
 import { keepTrying, sleep } from '../../lib/service/waiting.ts';
 import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
@@ -16,21 +18,37 @@ const PENDING_MS = 500;
 const BUILT_IN = [
   declareSetting('app/sample', { type: 'string', description: 'What is being tested, as free text' }),
   declareSetting('app/save_dir', { type: 'file', description: 'The folder for saved files' }),
+  ...Object.entries(KEEP_DAYS).map(([name, value]) =>
+    declareSetting(keepPath(name), {
+      type: 'float',
+      unit: 'd',
+      min: 1e-5,
+      max: 36_500,
+      value,
+      protected: true,
+      description: `How long history keeps ${name}`,
+    }),
+  ),
 ];
 
 export const runSettings: Service<RpcOptions> = async (context, options) => {
   const { bus, signal } = context;
-  const log = await SettingsLog.open(bus);
+  const log = await keepTrying('read the settings', signal, () => SettingsLog.open(bus));
+  if (!log) return;
+  observe('settings_changes_total', 'Change sets in the log', [], () => [[{}, log.state.revision]]);
   const hardware = new Hardware(bus, log);
   const api = settingsApi(bus, log, hardware);
 
-  async function start(): Promise<void> {
-    await log.change('tapline', (draft) =>
-      BUILT_IN.forEach((setting) => draft.find(setting.path) ?? draft.put(setting)),
+  const start = async (): Promise<void> => {
+    await keepTrying('declare the built-in settings', signal, () =>
+      log.change('tapline', (draft) => BUILT_IN.forEach((setting) => draft.find(setting.path) ?? draft.put(setting))),
     );
-    // The subject, which credentials can confine, decides which device speaks.
-    const deviceOf = (subject: string): string => subject.split('.')[2];
-    const { declareDevice, reportValues, declareFleet } = SettingsServiceService;
+    const deviceOf = (subject: string): string => namesIn(subject).device;
+    const { declareDevice, reportValues, recall, upload, declareFleet } = SettingsServiceService;
+    answerOnBus(bus, deviceSubject('recall'), recall, (request, subject) =>
+      api.recall({ ...request, device: deviceOf(subject) }),
+    );
+    answerOnBus(bus, deviceSubject('upload'), upload, api.upload);
     answerOnBus(bus, deviceSubject('declare'), declareDevice, (request, subject) =>
       api.declareDevice({ ...request, name: deviceOf(subject) }),
     );
@@ -41,7 +59,7 @@ export const runSettings: Service<RpcOptions> = async (context, options) => {
     void keepTrying('publish logged settings', signal, () => publishLoggedSettings(bus, log, signal));
     void offerPending();
     await serve(context, options, 'settings', SettingsServiceService, api);
-  }
+  };
 
   /** Asking again and again needs no word of a device's return, and so cannot miss one. */
   async function offerPending(): Promise<void> {

@@ -1,6 +1,6 @@
-import { type ObjectStore, Objm } from '@nats-io/obj';
-import { type Bus, checked, FORMAT_VERSION } from '../../lib/bus/bus.ts';
-import { BUCKETS } from '../../lib/bus/subjects.ts';
+import type { ObjectStore } from '@nats-io/obj';
+import { checked, FORMAT_VERSION } from '../../lib/bus/format.ts';
+import { within } from '../../lib/service/waiting.ts';
 import { ChangeSet } from '../../proto/generated/tapline/v1/settings.ts';
 import { State } from './draft.ts';
 
@@ -8,11 +8,7 @@ export const SNAPSHOT_REVISIONS = Number(process.env.TAPLINE_SNAPSHOT_REVISIONS)
 
 /** The whole state at some revisions, so that neither a start nor a question about the past reads the log from 1. */
 export class Snapshots {
-  private constructor(private readonly store: ObjectStore) {}
-
-  static async open({ streams }: Bus): Promise<Snapshots> {
-    return new Snapshots(await new Objm(streams).create(BUCKETS.snapshots));
-  }
+  constructor(private readonly store: ObjectStore) {}
 
   async save({ revision, timeUs, settings, devices, linkSets }: State): Promise<void> {
     const whole = {
@@ -29,9 +25,12 @@ export class Snapshots {
 
   /** The latest that is no later than a time; an empty state if there is none, or if it cannot be read. */
   async load(atUs = Infinity): Promise<State> {
-    const names = (await this.store.list()).map(({ name }) => name.split('.').map(Number));
+    const names = (await within(10_000, 'Listing snapshots', this.store.list())).map(({ name }) =>
+      name.split('.').map(Number),
+    );
     const [latest] = names.filter(([, timeUs]) => timeUs <= atUs).sort(([a], [b]) => b - a);
-    const bytes = latest && (await this.store.getBlob(latest.join('.')).catch(() => null));
+    const bytes =
+      latest && (await within(30_000, 'Loading a snapshot', this.store.getBlob(latest.join('.'))).catch(() => null));
     const state = new State();
     if (bytes) state.apply({ ...checked('snapshot of settings', ChangeSet.decode(bytes)), revision: latest[0] });
     return state;

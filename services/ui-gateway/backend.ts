@@ -1,24 +1,35 @@
 import type { Bus } from '../../lib/bus/bus.ts';
-import { Roster } from '../../lib/bus/presence.ts';
+import { Roster } from '../../lib/bus/roster.ts';
 import { connectService } from '../../lib/rpc/client.ts';
 import type { Api } from '../../lib/rpc/methods.ts';
+import type { Access } from '../../lib/service/access.ts';
+import type { ServiceContext } from '../../lib/service/service.ts';
 import { HistoryServiceService } from '../../proto/generated/tapline/v1/history.ts';
 import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
 
 /** What the routes ask. */
 export interface Backend {
   bus: Bus;
+  /** Its address, with its credentials. */
+  nats: string;
+  access: Access;
   roster: Roster;
   settings: Api<SettingsServiceService>;
   history: Api<HistoryServiceService>;
 }
 
-export async function connectBackend(bus: Bus, signal: AbortSignal): Promise<Backend> {
+export async function connectBackend(
+  { bus, tls, signal }: ServiceContext,
+  nats: string,
+  access: Access,
+): Promise<Backend> {
   const roster = await Roster.open(bus, signal);
   return {
     bus,
+    nats,
+    access,
     roster,
-    settings: connectService(roster, 'settings', SettingsServiceService),
-    history: connectService(roster, 'history', HistoryServiceService),
+    settings: connectService(roster, tls, 'settings', SettingsServiceService),
+    history: connectService(roster, tls, 'history', HistoryServiceService),
   };
 }

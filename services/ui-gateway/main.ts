@@ -1,32 +1,32 @@
+import type { AddressInfo } from 'node:net';
+import { hostname } from 'node:os';
 import { Lease } from '../../lib/bus/presence.ts';
-import { codeOf, messageOf, TaplineError } from '../../lib/model/errors.ts';
+import { isLoopback } from '../../lib/service/access.ts';
+import { cannotListen, hostAndPort, type Listening } from '../../lib/service/monitor.ts';
 import { type Service, untilAborted } from '../../lib/service/service.ts';
-import { isBearerOf } from '../../lib/service/tokens.ts';
 import { createApp } from './app.ts';
 import { connectBackend } from './backend.ts';
+import { observeFleet } from './fleet-metrics.ts';
 
-export interface GatewayOptions {
-  port: number;
-  /** Whoever shows this token is told `nats`, the bus's address with its credentials. */
-  token?: string;
+export interface GatewayOptions extends Listening {
+  /** The bus's address with its credentials, which an editor may ask for. */
   nats: string;
 }
 
-export const runGateway: Service<GatewayOptions> = async ({ bus, signal, ready }, { port, token, nats }) => {
-  const app = await createApp(await connectBackend(bus, signal));
-  app.get('/api/bus', ({ headers }, reply) =>
-    token && isBearerOf(token, headers.authorization)
-      ? { nats }
-      : reply.code(401).send({ error: "Feeding a device needs the stack's token. Give --token, or use --data." }),
-  );
-  const url = await app.listen({ host: '127.0.0.1', port }).catch((error) => {
-    const problem =
-      codeOf(error) === 'EADDRINUSE' ? `Port ${port} is in use` : `Cannot listen on port ${port} (${messageOf(error)})`;
-    throw new TaplineError(`${problem}. Choose another with --port, or --port 0 for any free one.`);
-  });
-  const lease = new Lease(bus, 'ui-gateway');
-  await lease.take();
-  ready(url);
+export const runGateway: Service<GatewayOptions> = async (context, options) => {
+  const { bus, signal, ready } = context;
+  const { host, port, access, tls, nats } = options;
+  const backend = await connectBackend(context, nats, access);
+  observeFleet(backend.roster);
+  const app = await createApp(backend, tls);
+  await app.listen({ host, port }).catch((error) => Promise.reject(cannotListen(options, '--port', error)));
+  const urlAt = (name: string): string =>
+    `http${tls.identity ? 's' : ''}://${hostAndPort(name, (app.server.address() as AddressInfo).port)}`;
+  const isWildcard = host === '0.0.0.0' || host === '::';
+  const address = access.publicUrl ?? urlAt(isLoopback(host) ? host : (tls.name ?? (isWildcard ? hostname() : host)));
+  const lease = new Lease(bus, 'ui-gateway', () => ({ address }));
+  await lease.take(signal);
+  ready(urlAt(isWildcard ? '127.0.0.1' : host));
   await untilAborted(signal);
   for (const socket of app.websocketServer.clients) socket.terminate();
   await Promise.all([lease.release(), app.close()]);

@@ -11,7 +11,7 @@ const MAX_LIST = 64;
 export class Parameters<Name extends string> {
   private readonly query: Partial<Record<string, string | string[]>>;
 
-  constructor({ query }: FastifyRequest, ...names: Name[]) {
+  constructor({ query }: FastifyRequest, names: Name[]) {
     this.query = query as Record<string, string>;
     const unknown = Object.keys(this.query).find((name) => !names.includes(name as Name));
     if (unknown !== undefined)
@@ -44,8 +44,13 @@ export class Parameters<Name extends string> {
     return parseKinds(name, this.list(name));
   }
 
-  private list(name: Name): string[] {
-    const all = [this.query[name] ?? []].flat().flatMap((text) => text.split(','));
+  list(name: Name): string[] {
+    return this.each(name).flatMap((text) => text.split(','));
+  }
+
+  /** For values that may hold commas: the parameter is given once for each. */
+  each(name: Name): string[] {
+    const all = [this.query[name] ?? []].flat();
     if (all.length > MAX_LIST) throw new UsageError(`${name} may list ${MAX_LIST} values.`);
     return all;
   }

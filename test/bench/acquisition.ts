@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { connectBus, lastMessage } from '../../lib/bus/bus.ts';
+import { connectBus } from '../../lib/bus/bus.ts';
 import { Waveform } from '../../lib/model/waveform.ts';
 import { demo as i2c } from '../../plugins/decoders/i2c/demo.ts';
 import { demo as uart } from '../../plugins/decoders/uart/demo.ts';
@@ -66,7 +66,7 @@ async function feed(server, bus, device, second) {
   const [after, bytes] = [usageOf(child.pid), await storedBytes()];
   child.stdin.end();
   const { stderr } = await done;
-  const { end } = SampleBlock.decode((await lastMessage(bus, 'TAPLINE_BLOCKS', `tapline.blocks.${device}`)).data);
+  const { end } = SampleBlock.decode((await bus.recall(`tapline.blocks.${device}`)).data);
   const result = {
     percent: (100 * (after.cpuSeconds - before.cpuSeconds)) / SECONDS,
     megabytes: after.megabytes,

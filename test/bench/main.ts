@@ -2,7 +2,10 @@
 import { cpus } from 'node:os';
 import { benchAcquisition } from './acquisition.ts';
 import { benchDecode } from './decode.ts';
+import { benchFleet, benchSoak } from './fleet.ts';
+import { benchHistory } from './history.ts';
 import { hasSigrok, ROUNDS } from './measure.ts';
+import { benchPipeline } from './pipeline.ts';
 import { benchScripts } from './scripts.ts';
 import { benchSettings } from './settings.ts';
 
@@ -11,6 +14,10 @@ const BENCHMARKS = {
   scripts: benchScripts,
   settings: benchSettings,
   acquisition: benchAcquisition,
+  pipeline: benchPipeline,
+  fleet: benchFleet,
+  soak: benchSoak,
+  history: benchHistory,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
@@ -47,6 +47,14 @@ export const decodeCommand = (file, decoder, ...flags) => [
 ];
 export const sigrokCommand = (file, decoder, show) =>
   hasSigrok && ['sigrok-cli', '-i', file, '-P', decoder, '-A', show];
+
+export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+
+/** Processor seconds and resident megabytes so far. */
+export function usageOf(pid) {
+  const cells = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  return { cpu: (Number(cells[11]) + Number(cells[12])) / 100, megabytes: (cells[21] * 4096) / 1e6 };
+}
 
 export const seconds = (value) => (Number.isNaN(value) ? 'n/a' : `${value.toFixed(2)} s`);
 export const times = (ratio) => (Number.isNaN(ratio) ? 'n/a' : `${ratio.toFixed(ratio < 10 ? 2 : 1)}×`);

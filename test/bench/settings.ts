@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { WebSocket } from 'ws';
 import { SettingsClient } from '../../lib/sdk/settings-client.ts';
 import { Stack } from '../support/stack.ts';
-import { scratch, target } from './measure.ts';
+import { percentile, scratch, target } from './measure.ts';
 
 const [SETTINGS, WATCHERS, CHANGES] = [10_000, 100, 500];
 
@@ -34,7 +34,7 @@ export async function benchSettings() {
       delays.push(await heard);
     }
     for (const socket of sockets) socket.terminate();
-    const [median, p99] = [0.5, 0.99].map((share) => delays.sort((a, b) => a - b)[Math.ceil(share * CHANGES) - 1]);
+    const [median, p99] = [0.5, 0.99].map((share) => percentile(delays, share));
     console.log(
       `\nWith ${(await client.list()).length} settings, a change reaches ${WATCHERS} watchers in ${median.toFixed(1)} ms (median), ${p99.toFixed(1)} ms (p99).`,
     );

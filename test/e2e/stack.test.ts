@@ -172,8 +172,8 @@ test('acquire --url needs the token', async () => {
     '--url',
     stack.url,
   ];
-  expectRefusal(await tapline(...parameters, '--token', 'guess'), 1, /needs the stack's token/);
-  expect(await tapline(...parameters, '--token', stack.file.token)).toMatchObject({ status: 0 });
+  expectRefusal(await tapline(...parameters, '--token', 'guess'), 1, /needs the editor's token/);
+  expect(await tapline(...parameters, '--token', stack.file.tokens.editor)).toMatchObject({ status: 0 });
 });
 
 test.each([

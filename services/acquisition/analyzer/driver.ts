@@ -1,5 +1,5 @@
-import type { Bus } from '../../../lib/bus/bus.ts';
-import { blocksSubject, STREAMS } from '../../../lib/bus/subjects.ts';
+import { blocksSubject } from '../../../lib/bus/subjects.ts';
+import { type LoadedDecoder, prepareDecoder } from '../../../lib/decode/prepare.ts';
 import { MAX_CHANNELS } from '../../../lib/model/block.ts';
 import { declareSetting } from '../../../lib/model/declarations.ts';
 import { messageOf, UsageError } from '../../../lib/model/errors.ts';
@@ -15,10 +15,11 @@ import type {
   Setting,
 } from '../../../proto/generated/tapline/v1/settings.ts';
 import type { Driver, Host } from '../driver.ts';
+import type { DeviceLink } from '../link.ts';
 import type { Destination } from '../outbox/outbox.ts';
 import { openSource } from '../sources/open.ts';
-import type { LoadedDecoder, Source } from '../sources/source.ts';
-import { loadDecoders, prepareDecoder, uploadDecoders } from './decoders.ts';
+import type { Source } from '../sources/source.ts';
+import { loadDecoders, uploadDecoders } from './decoders.ts';
 import { publishCapture } from './publish-capture.ts';
 
 /** The options of a source, by the names of their settings. */
@@ -53,7 +54,7 @@ export class AnalyzerDriver implements Driver {
       const { capture, start, last } = SampleBlock.decode(message);
       return `${capture}.${start}.${last}`;
     };
-    this.destination = { stream: STREAMS.blocks, subject: blocksSubject(spec.name), identify };
+    this.destination = { subject: blocksSubject(spec.name), identify };
     [this.isLive, this.isEndless, this.initial] = [!source.isReplay, source.isEndless, valuesOf(source)];
   }
 
@@ -70,7 +71,7 @@ export class AnalyzerDriver implements Driver {
     );
   }
 
-  async declaration(bus: Bus, isFirst: boolean): Promise<Partial<DeclareDeviceRequest>> {
+  async declaration(link: DeviceLink, isFirst: boolean): Promise<Partial<DeclareDeviceRequest>> {
     const { sampleRate, channels } = this.source;
     if (!isFirst) return { sampleRate, channels, keepsSettings: true };
     const common = { read_only: !this.isEndless, min: 1 };
@@ -92,7 +93,7 @@ export class AnalyzerDriver implements Driver {
       }),
     ].map((setting): Setting => ({ ...setting, restored: true }));
     const given = Object.entries(OPTIONS).flatMap(([name, key]) => (this.spec[key] === undefined ? [] : name));
-    return { sampleRate, channels, settings, given, decoders: await uploadDecoders(bus, this.prepared) };
+    return { sampleRate, channels, settings, given, decoders: await uploadDecoders(link, this.prepared) };
   }
 
   /** A stored value that does not suit is pending, and is refused when the settings service offers it. */
@@ -164,7 +165,7 @@ export class AnalyzerDriver implements Driver {
       return this.endTrial(error);
     }
     Object.assign(this.host!.health, { state: 'failed', problem: messageOf(error) });
-    log('error', `${this.spec.name}: ${messageOf(error)}`);
+    log('error', `${this.spec.name}: ${messageOf(error)}`, { device: this.spec.name });
     await backoff.wait(signal);
   }
 

@@ -1,5 +1,5 @@
 import { abbreviated, encodeSamples } from '../../../lib/bus/block-codec.ts';
-import { FORMAT_VERSION } from '../../../lib/bus/bus.ts';
+import { FORMAT_VERSION } from '../../../lib/bus/format.ts';
 import { newCaptureId } from '../../../lib/bus/captures.ts';
 import { log } from '../../../lib/service/log.ts';
 import { SampleBlock } from '../../../proto/generated/tapline/v1/samples.ts';

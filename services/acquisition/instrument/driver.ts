@@ -1,8 +1,8 @@
-import { recordsSubject, STREAMS } from '../../../lib/bus/subjects.ts';
+import { recordsSubject } from '../../../lib/bus/subjects.ts';
 import { declareLink, declareSetting, pathsOf } from '../../../lib/model/declarations.ts';
 import { listOf, messageOf, UsageError } from '../../../lib/model/errors.ts';
 import type { DeviceSpec } from '../../../lib/model/fleet.ts';
-import { INSTRUMENT_ID } from '../../../lib/model/names.ts';
+import { checkName, INSTRUMENT_ID } from '../../../lib/model/names.ts';
 import { acceptValue } from '../../../lib/model/setting-values.ts';
 import type { HardwarePlugin, Reading } from '../../../lib/sdk/hardware.d.ts';
 import { log } from '../../../lib/service/log.ts';
@@ -42,7 +42,7 @@ export class InstrumentDriver implements Driver {
       const { epoch, first } = RecordBatch.decode(message);
       return `${spec.name}.${epoch}.${first}`;
     };
-    this.destination = { stream: STREAMS.records, subject: recordsSubject(spec.name, INSTRUMENT_ID), identify };
+    this.destination = { subject: recordsSubject(spec.name, INSTRUMENT_ID), identify };
     this.declared = declarationOf(spec, plugin);
     this.values = valuesByName(this.declared.settings!);
   }
@@ -158,6 +158,8 @@ function declarationOf(
     ),
     given: Object.keys(given),
     links: links.map(({ link }) => link),
-    operations: plugin.operations ?? {},
+    operations: Object.fromEntries(
+      Object.entries(plugin.operations ?? {}).map(([name, help]) => [checkName('operation', name), help]),
+    ),
   };
 }

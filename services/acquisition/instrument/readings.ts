@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { FORMAT_VERSION } from '../../../lib/bus/bus.ts';
+import { FORMAT_VERSION } from '../../../lib/bus/format.ts';
 import { newCaptureId } from '../../../lib/bus/captures.ts';
 import { toRow } from '../../../lib/bus/rows.ts';
 import { LimitError, TaplineError } from '../../../lib/model/errors.ts';
@@ -11,6 +11,7 @@ import type { Outbox } from '../outbox/outbox.ts';
 
 /** One point must fit into one NATS message. */
 const MAX_ELEMENTS = 100_000;
+const COUNTING = { start: 0, step: 1, unit: '' };
 
 /** Publishes an instrument's readings as records. It has no samples, so its calls of `plot` are numbered instead. */
 export class Readings {
@@ -51,6 +52,7 @@ export class Readings {
           first,
           rows,
           block: 0,
+          input: '',
         }).finish(),
       );
       if (isTaken) [this.next, this.gapReason] = [first + rows.length, ''];
@@ -58,7 +60,7 @@ export class Readings {
     }
   }
 
-  private recordOf({ title, unit = '', value, axis = { start: 0, step: 1, unit: '' } }: Reading): DecodedRecord[] {
+  private recordOf({ title, unit = '', value, axis = COUNTING, rowAxis = COUNTING }: Reading): DecodedRecord[] {
     const vac = {
       vac: crc32(String(title)) >>> 1,
       title: String(title).slice(0, 256),
@@ -66,12 +68,20 @@ export class Readings {
     };
     if (typeof value === 'number')
       return Number.isFinite(value) ? [pointOf(INSTRUMENT_ID, vac, this.sample, value)] : [];
-    if (!Array.isArray(value) || !value.every(Number.isFinite))
-      throw new TaplineError(`The reading "${title}" must be a number or a list of finite numbers.`);
-    if (value.length > MAX_ELEMENTS)
-      throw new LimitError(
-        `"${title}" has ${value.length} elements, and the limit is ${MAX_ELEMENTS}. Lower its resolution.`,
+    const isMatrix = Array.isArray(value?.[0]);
+    const rows = (isMatrix ? value : [value]) as number[][];
+    if (!rows.every((row) => Array.isArray(row) && row.length === rows[0].length && row.every(Number.isFinite)))
+      throw new TaplineError(
+        `The reading "${title}" must be a number, a list of finite numbers, or equal rows of them.`,
       );
-    return [{ kind: 'vector', decoder: INSTRUMENT_ID, ...vac, sample: this.sample, values: value, axis }];
+    const count = rows.length * rows[0].length;
+    if (count > MAX_ELEMENTS)
+      throw new LimitError(`"${title}" has ${count} elements, and the limit is ${MAX_ELEMENTS}. Lower its resolution.`);
+    const point = { decoder: INSTRUMENT_ID, ...vac, sample: this.sample };
+    return [
+      isMatrix
+        ? { kind: 'matrix', ...point, values: rows, axes: [rowAxis, axis] }
+        : { kind: 'vector', ...point, values: rows[0], axis },
+    ];
   }
 }

@@ -1,17 +1,18 @@
 import { hash } from 'node:crypto';
-import { type Bus, lastMessage } from '../../../lib/bus/bus.ts';
 import { messageOf } from '../../../lib/model/errors.ts';
 import { log } from '../../../lib/service/log.ts';
+import { counter } from '../../../lib/service/metrics.ts';
 import { Bell, keepTrying } from '../../../lib/service/waiting.ts';
+import type { DeviceLink } from '../link.ts';
 import type { Spool } from './spool.ts';
 
 /** Messages wait in memory only while the bus keeps up, so a healthy host never writes to its disk. */
 const MEMORY_BYTES = 8 << 20;
 const MEMORY_MS = 500;
-const PUBLISH_MS = 3000;
+
+const sentBytes = counter('sent_bytes', 'Bytes of samples and readings put on the bus');
 
 export interface Destination {
-  stream: string;
   subject: string;
   /** Tells a message from every other. */
   identify(message: Uint8Array): string;
@@ -83,7 +84,7 @@ export class Outbox {
     }
   }
 
-  async deliver(bus: Bus, signal: AbortSignal): Promise<void> {
+  async deliver(bus: DeviceLink, signal: AbortSignal): Promise<void> {
     const { subject, identify } = this.destination;
     const interrupt = (): void => {
       this.isFlowing = false;
@@ -99,8 +100,9 @@ export class Outbox {
           if (!message) await this.changed.wait(signal);
           else {
             this.lastSequence = (
-              await bus.streams.publish(subject, message, { msgID: shortened(identify(message)), timeout: PUBLISH_MS })
+              await bus.streams.publish(subject, message, { msgID: shortened(identify(message)) })
             ).seq;
+            sentBytes.inc(message.length);
             this.drop(1);
           }
         }
@@ -112,9 +114,9 @@ export class Outbox {
   }
 
   /** An acknowledgement may have been lost, longer ago than JetStream remembers ids. The bus itself knows. */
-  private async skipDelivered(bus: Bus): Promise<void> {
-    const { stream, subject, identify } = this.destination;
-    const last = this.isEmpty ? null : await lastMessage(bus, stream, subject);
+  private async skipDelivered(bus: DeviceLink): Promise<void> {
+    const { subject, identify } = this.destination;
+    const last = this.isEmpty ? null : await bus.recall(subject);
     const id = last && identify(last.data);
     const count = last ? this.oldest().findIndex((message) => identify(message) === id) + 1 : 0;
     if (count === 0) return;

@@ -7,7 +7,7 @@ import { Spool } from './spool.ts';
 
 const inScratch = scratchFolder();
 const warnings = [];
-sendLogsTo((_, message) => warnings.push(message));
+sendLogsTo(({ message }) => warnings.push(message));
 
 function drain(spool) {
   const all = [];

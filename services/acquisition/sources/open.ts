@@ -4,7 +4,8 @@ import { openFileSource } from './file/source.ts';
 import { openFx2lafw } from './fx2lafw/source.ts';
 import { openSigrok } from './sigrok/source.ts';
 import { openSimulator } from './sim/source.ts';
-import type { LoadedDecoder, Source, SourceRequest } from './source.ts';
+import type { LoadedDecoder } from '../../../lib/decode/prepare.ts';
+import type { Source, SourceRequest } from './source.ts';
 import { openStdin } from './stdin/source.ts';
 import { openSump } from './sump/source.ts';
 

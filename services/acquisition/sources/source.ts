@@ -1,6 +1,5 @@
-import type { DecoderModule } from '../../../lib/decode/module.ts';
+import type { LoadedDecoder } from '../../../lib/decode/prepare.ts';
 import type { Block, CaptureFormat } from '../../../lib/model/block.ts';
-import type { DecoderSpec } from '../../../lib/model/decoder-spec.ts';
 import type { DeviceSpec } from '../../../lib/model/fleet.ts';
 import { timeOf } from '../../../lib/model/time.ts';
 
@@ -37,11 +36,6 @@ export interface Source extends CaptureFormat {
    */
   capture(signal: AbortSignal, onProblem: (problem: string) => void): AsyncIterator<TimedBlock, string | void>;
   close?(): void;
-}
-
-export interface LoadedDecoder {
-  spec: DecoderSpec;
-  module: DecoderModule;
 }
 
 export interface SourceRequest extends DeviceSpec {

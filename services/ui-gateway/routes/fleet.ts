@@ -1,72 +1,47 @@
-import type { FastifyInstance } from 'fastify';
-import { lastMessage } from '../../../lib/bus/bus.ts';
-import { blocksSubject, STREAMS } from '../../../lib/bus/subjects.ts';
-import type { DecoderInfo, DeviceInfo, StackStatus } from '../../../lib/model/api.ts';
-import { currentDecoders } from '../../../lib/model/devices.ts';
-import { formatTime } from '../../../lib/model/time.ts';
+import type { DiskUse, StackStatus } from '../../../lib/model/api.ts';
+import { messageOf } from '../../../lib/model/errors.ts';
 import type { Backend } from '../backend.ts';
+import { describeDevices, describeProcesses } from '../fleet.ts';
+import { route } from '../route.ts';
 
-export function addFleetRoutes(app: FastifyInstance, backend: Backend): void {
-  app.get('/api/devices', () => describeDevices(backend));
-
-  app.get('/api/status', async (): Promise<StackStatus> => {
-    const devices = await describeDevices(backend);
-    const services = backend.roster.list().filter(({ kind }) => kind !== 'device');
-    return {
-      processes: services
-        .map(({ kind, pid, host }) => ({ name: kind, pid, host }))
-        .sort((a, b) => a.name.localeCompare(b.name)),
-      devices,
-    };
-  });
+/** It answers with what it can, since it is asked most when something is wrong. */
+async function describeStack(backend: Backend): Promise<StackStatus> {
+  const { bus, roster, history } = backend;
+  const problems = bus.isConnected() ? [] : ['The bus is out of reach.'];
+  async function ask<Entry>(service: string, task: () => Promise<Entry[]>): Promise<Entry[]> {
+    if (!bus.isConnected()) return [];
+    if (roster.list(service).length === 0) return (problems.push(`The ${service} service is not running.`), []);
+    return task().catch((error) => (problems.push(messageOf(error)), []));
+  }
+  const diskUse = async (): Promise<DiskUse[]> =>
+    (await history.queryUsage({})).usage.map(({ name, bytes, rows, bytesPerDay, keepDays }) => ({
+      ...{ name, bytes, rows },
+      ...{ bytes_per_day: bytesPerDay && Math.round(bytesPerDay), keep_days: keepDays },
+    }));
+  const [devices, disk] = await Promise.all([ask('settings', () => describeDevices(backend)), ask('history', diskUse)]);
+  return { processes: describeProcesses(roster), devices, disk, problems };
 }
 
-async function describeDevices({ bus, settings, roster }: Backend): Promise<DeviceInfo[]> {
-  const { devices } = await settings.listDevices({ name: '' });
-  const healths = new Map(roster.list('device').map(({ id, health }) => [id, health]));
-  const jobs = new Map(
-    roster
-      .list('decoder')
-      .flatMap(({ jobs, pid }) => jobs.map((job) => [`${job.device}/${job.decoder}`, { ...job, pid }] as const)),
-  );
-  // An offline device's lease is gone, but its last block may still be on the bus.
-  const lastSeenOf = async (name: string): Promise<string | undefined> => {
-    const timeUs = healths.get(name)?.lastSeenUs;
-    return timeUs
-      ? formatTime(timeUs)
-      : (await lastMessage(bus, STREAMS.blocks, blocksSubject(name)))?.time.toISOString();
-  };
-  const lastSeen = new Map(await Promise.all(devices.map(async ({ name }) => [name, await lastSeenOf(name)] as const)));
-  return devices
-    .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
-    .map((device) => {
-      const decoders = [...currentDecoders(device)].map(([id, { name, options }]): DecoderInfo => {
-        const job = jobs.get(`${device.name}/${id}`);
-        const state = !job ? 'waiting' : job.failure ? 'failed' : 'running';
-        return {
-          id,
-          name,
-          options,
-          state,
-          failure: job?.failure || undefined,
-          worker: job?.pid,
-          backlog: job?.backlog ?? 0,
-        };
-      });
-      const { name, source, sampleRate, channels, operations } = device;
-      const health = healths.get(name);
-      return {
-        name,
-        source,
-        sample_rate: sampleRate,
-        channels,
-        state: health?.state ?? 'offline',
-        edges_per_second: health?.edgesPerSecond ?? 0,
-        last_seen: lastSeen.get(name),
-        spool_bytes: health?.spoolBytes ?? 0,
-        operations,
-        problem: health?.problem || undefined,
-        decoders,
-      };
-    });
-}
+export const FLEET_ROUTES = [
+  route({
+    method: 'GET',
+    path: '/api/status',
+    summary: 'Processes, devices and the use of the disk',
+    answer: 'StackStatus',
+    json: describeStack,
+  }),
+  route({
+    method: 'GET',
+    path: '/api/devices',
+    summary: 'Devices, with their states and decoders',
+    answer: 'DeviceList',
+    json: (call) => describeDevices(call),
+  }),
+  route({
+    method: 'GET',
+    path: '/api/devices/:device',
+    summary: 'One device',
+    answer: 'DeviceInfo',
+    json: async (call) => (await describeDevices(call, call.names.device))[0],
+  }),
+];

@@ -1,81 +1,96 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { lastSequence } from '../../../lib/bus/bus.ts';
-import { readHistoryPosition } from '../../../lib/bus/progress.ts';
+import { fromRow } from '../../../lib/bus/rows.ts';
 import { STREAMS } from '../../../lib/bus/subjects.ts';
-import type { SeriesAnswer } from '../../../lib/model/api.ts';
-import { listOf, NotFoundError } from '../../../lib/model/errors.ts';
-import { checkName, INSTRUMENT_ID, LOGGED_SETTINGS_ID } from '../../../lib/model/names.ts';
-import type { Backend } from '../backend.ts';
-import { Parameters } from '../parameters.ts';
+import type { SearchAnswer } from '../../../lib/model/api.ts';
+import { UsageError } from '../../../lib/model/errors.ts';
+import type { QueryRecordsRequest } from '../../../proto/generated/tapline/v1/history.ts';
+import { findDevice } from '../fleet.ts';
 import { liveRecords, storedRecords } from '../records.ts';
-import { sendLines, sendMessages } from '../streams.ts';
+import { type Call, RANGE, route } from '../route.ts';
 
-const DEFAULT_SPAN_US = 3600e6;
+const CHOICE = { decoder: 'Only these decoders, with commas between', kind: 'Only these kinds of record' };
+const SEARCH = {
+  ...CHOICE,
+  ...RANGE,
+  type: 'Only these types, such as nack',
+  field: 'NAME=VALUE, which a field must have; may be repeated',
+  text: 'What a label must contain, in any case',
+  error: 'Only errors',
+  newest_first: 'Begins at the end of the range',
+  limit: 'Records a page: 100, or up to 10,000',
+  page: 'The `next` of the page before',
+};
 
-function deviceOf({ params }: FastifyRequest): string {
-  return checkName('device', (params as { device: string }).device);
+export function scopeOf({ names, given }: Call<string, never>): QueryRecordsRequest {
+  const nowUs = Date.now() * 1000;
+  const range = { fromUs: given.time('from', nowUs), toUs: given.time('to', nowUs) };
+  return { device: names.device ?? '', decoders: given.names('decoder'), kinds: given.kinds('kind'), ...range };
 }
 
-export function addRecordRoutes(app: FastifyInstance, backend: Backend): void {
-  app.get('/api/devices/:device/records', async (request, reply) => {
-    const given = new Parameters(request, 'decoder', 'kind', 'from', 'to', 'follow');
-    const query = {
-      device: deviceOf(request),
-      decoders: given.names('decoder'),
-      kinds: given.kinds('kind'),
-      fromUs: given.time('from'),
-      toUs: given.time('to'),
-    };
-    await sendLines(reply, async function* (signal) {
+async function search(call: Call<keyof typeof SEARCH, never>): Promise<SearchAnswer> {
+  const { given, history } = call;
+  const scope = scopeOf(call);
+  const fields = given.each('field').map((text) => {
+    if (text.indexOf('=') > 0) return text.split(/=(.*)/s, 2);
+    throw new UsageError(`field cannot be "${text}": write NAME=VALUE, such as address=0x44.`);
+  });
+  const { rows, next } = await history.searchRecords({
+    ...{ scope, types: given.list('type'), fields: Object.fromEntries(fields), text: given.text('text') ?? '' },
+    ...{ onlyErrors: given.flag('error'), newestFirst: given.flag('newest_first') },
+    ...{ limit: given.integer('limit', 1, 10_000) ?? 100, page: given.text('page') ?? '' },
+  });
+  if (rows.length === 0 && scope.device) await findDevice(call, scope.device, scope.decoders);
+  const records = rows.map((stored) => ({
+    ...fromRow(stored.row!, stored),
+    id: [stored.device, stored.decoder, stored.epoch, stored.sequence].join('.'),
+  }));
+  return { records, next: next || undefined };
+}
+
+export const RECORD_ROUTES = [
+  route({
+    method: 'GET',
+    path: '/api/devices/:device/records',
+    summary: 'Stored records, as tapline query prints them, with no limit on their number',
+    query: { ...CHOICE, ...RANGE, follow: 'Goes on with records as they are made' },
+    answer: 'StoredRecord',
+    async *lines(call, signal) {
+      const [scope, follows] = [scopeOf(call), call.given.flag('follow')];
       let isEmpty = true;
-      for await (const records of storedRecords(backend, query, given.flag('follow'), signal)) {
+      for await (const records of storedRecords(call, scope, follows, signal)) {
         isEmpty = false;
         yield records;
       }
-      if (isEmpty) await refuseUnknownNames(backend, query.device, query.decoders);
-    });
-  });
-
-  app.get('/api/devices/:device/series', async (request): Promise<SeriesAnswer> => {
-    const given = new Parameters(request, 'from', 'to', 'buckets');
-    const [device, nowUs] = [deviceOf(request), Date.now() * 1000];
-    const toUs = given.time('to', nowUs) ?? nowUs;
-    const fromUs = given.time('from', nowUs) ?? toUs - DEFAULT_SPAN_US;
-    const position = await readHistoryPosition(backend.bus);
-    const { series } = await backend.history.querySeries({
-      device,
-      fromUs,
-      toUs,
-      buckets: given.integer('buckets', 1, 10_000) ?? 1000,
-    });
-    if (series.length === 0) await refuseUnknownNames(backend, device, []);
-    return {
-      position,
-      from_us: fromUs,
-      to_us: toUs,
-      series: series.map(({ timeUs, ...rest }) => ({ ...rest, time_us: timeUs })),
-    };
-  });
-
-  app.get('/api/devices/:device/live', { websocket: true }, (socket, request) =>
-    sendMessages(socket, async function* (signal) {
-      const given = new Parameters(request, 'decoder', 'kind', 'after');
-      const query = { device: deviceOf(request), decoders: given.names('decoder'), kinds: given.kinds('kind') };
-      const position = given.integer('after', 0) ?? (await lastSequence(backend.bus, STREAMS.records));
+      if (isEmpty) await findDevice(call, scope.device, scope.decoders);
+    },
+  }),
+  route({
+    method: 'GET',
+    path: '/api/devices/:device/search',
+    summary: "A page of a device's records that match, by time",
+    query: SEARCH,
+    answer: 'SearchAnswer',
+    json: search,
+  }),
+  route({
+    method: 'GET',
+    path: '/api/search',
+    summary: 'The same over the whole fleet',
+    query: SEARCH,
+    answer: 'SearchAnswer',
+    json: search,
+  }),
+  route({
+    method: 'GET',
+    path: '/api/devices/:device/live',
+    summary: 'Records as they are made',
+    query: { ...CHOICE, after: 'The `position` of a series or of an earlier message, to miss nothing since' },
+    answer: 'LiveMessage',
+    async *socket(call, signal) {
+      const scope = scopeOf(call);
+      const position = call.given.integer('after', 0) ?? (await lastSequence(call.bus, STREAMS.records));
       yield { position, records: [] };
-      yield* liveRecords(backend, query, position, signal);
-    }),
-  );
-}
-
-/** An empty answer for a misspelt name would look like a quiet bus. */
-async function refuseUnknownNames({ settings }: Backend, name: string, decoders: readonly string[]): Promise<void> {
-  const { devices } = await settings.listDevices({ name: '' });
-  const ids = devices.find((device) => device.name === name)?.decoders.map(({ id }) => id);
-  if (!ids)
-    throw new NotFoundError(
-      `There is no device "${name}". Known devices: ${listOf(devices.map((device) => device.name))}.`,
-    );
-  const unknown = decoders.find((id) => ![...ids, LOGGED_SETTINGS_ID, INSTRUMENT_ID].includes(id));
-  if (unknown) throw new NotFoundError(`${name} has no decoder "${unknown}". Choose from: ${listOf(ids)}.`);
-}
+      yield* liveRecords(call, scope, position, signal);
+    },
+  }),
+];

@@ -1,13 +1,9 @@
-import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { SettingInfo, SettingsAnswer, SettingsChange } from '../../../lib/model/api.ts';
-import { UsageError } from '../../../lib/model/errors.ts';
+import type { SettingInfo, SettingsAnswer, SettingsChange, SettingWrites } from '../../../lib/model/api.ts';
 import { formatTime } from '../../../lib/model/time.ts';
-import type { Setting, Write } from '../../../proto/generated/tapline/v1/settings.ts';
-import type { Backend } from '../backend.ts';
-import { Parameters } from '../parameters.ts';
-import { sendLines, sendMessages } from '../streams.ts';
+import type { Setting } from '../../../proto/generated/tapline/v1/settings.ts';
+import { type Call, route } from '../route.ts';
 
-const MAX_WRITES = 20_000;
+const PREFIX = { prefix: 'A path, or its first parts' };
 
 /** What does not apply to a setting is left out. */
 function describe(setting: Setting): SettingInfo {
@@ -42,68 +38,71 @@ function answerOf({ revision, settings }: { revision: number; settings: Setting[
   return { revision, settings: settings.map(describe) };
 }
 
-function writesOf(body: unknown): Write[] {
-  const { writes } = (body ?? {}) as {
-    writes?: { path: unknown; value: unknown; expected_revision?: number; logged?: boolean }[];
-  };
-  const isWrite = (write: NonNullable<typeof writes>[number] | null): boolean =>
-    typeof write?.path === 'string' &&
-    Number.isSafeInteger(write.expected_revision ?? 0) &&
-    !(write.expected_revision! < 0);
-  if (!Array.isArray(writes) || writes.length > MAX_WRITES || !writes.every(isWrite)) {
-    throw new UsageError(`Send {"writes": [{"path": …, "value": …}]} as JSON, with at most ${MAX_WRITES} writes.`);
+async function* changes(
+  { settings, given }: Call<'prefix' | 'after', never>,
+  signal: AbortSignal,
+): AsyncGenerator<SettingsChange> {
+  const request = { prefix: given.text('prefix') ?? '', after: given.integer('after', 0) };
+  for await (const change of settings.watchSettings(request, signal)) {
+    const { snapshot, removed, timeUs, origin } = change;
+    yield { ...answerOf(change), snapshot, removed, ...(!snapshot && { time: formatTime(timeUs), origin }) };
   }
-  return writes.map(({ path, value, expected_revision, logged }) => ({
-    path: String(path),
-    value,
-    expectedRevision: expected_revision ?? undefined,
-    logged: typeof logged === 'boolean' ? logged : undefined,
-  }));
 }
 
-export function addSettingsRoutes(app: FastifyInstance, { settings }: Backend): void {
-  app.get('/api/settings', async (request) => {
-    const given = new Parameters(request, 'prefix', 'at');
-    return answerOf(await settings.listSettings({ prefix: given.text('prefix') ?? '', atUs: given.time('at') }));
-  });
-
-  app.patch('/api/settings', async (request): Promise<SettingsAnswer> => {
-    const given = new Parameters(request, 'origin', 'from_file');
-    const fromFile = given.flag('from_file');
-    const answer = await settings.setSettings({
-      writes: writesOf(request.body),
-      origin: given.text('origin') ?? 'http',
-      fromFile,
-    });
-    return { ...answerOf(answer), ...(fromFile && { skipped: answer.skipped }) };
-  });
-
-  app.post('/api/settings/read', async (request) =>
-    describe((await settings.readSetting({ path: new Parameters(request, 'path').text('path') ?? '' })).setting!),
-  );
-
-  app.post<{ Params: { device: string; name: string } }>('/api/devices/:device/operations/:name', ({ params }) =>
-    settings.runOperation(params),
-  );
-
-  async function* changes(request: FastifyRequest, signal: AbortSignal): AsyncGenerator<SettingsChange> {
-    const given = new Parameters(request, 'prefix', 'after');
-    for await (const change of settings.watchSettings(
-      { prefix: given.text('prefix') ?? '', after: given.integer('after', 0) },
-      signal,
-    )) {
-      const { snapshot, removed, timeUs, origin } = change;
-      yield { ...answerOf(change), snapshot, removed, ...(!snapshot && { time: formatTime(timeUs), origin }) };
-    }
-  }
-
-  app.route({
+export const SETTINGS_ROUTES = [
+  route({
     method: 'GET',
-    url: '/api/settings/watch',
-    handler: (request, reply) =>
-      sendLines(reply, async function* (signal) {
-        for await (const change of changes(request, signal)) yield [change];
-      }),
-    wsHandler: (socket, request) => sendMessages(socket, (signal) => changes(request, signal)),
-  });
-}
+    path: '/api/settings',
+    summary: 'Settings',
+    query: { ...PREFIX, at: 'As they were at this time' },
+    answer: 'SettingsAnswer',
+    json: async ({ settings, given }) =>
+      answerOf(await settings.listSettings({ prefix: given.text('prefix') ?? '', atUs: given.time('at') })),
+  }),
+  route<'origin' | 'from_file', SettingWrites>({
+    method: 'PATCH',
+    path: '/api/settings',
+    summary: 'Makes all of the writes or none',
+    query: { origin: 'Who makes the change', from_file: 'Skips the writes that a file may not make' },
+    body: 'SettingWrites',
+    answer: 'SettingsAnswer',
+    async json({ settings, given, body }): Promise<SettingsAnswer> {
+      const fromFile = given.flag('from_file');
+      const writes = body.writes.map(({ path, value, expected_revision, logged }) => ({
+        path,
+        value,
+        expectedRevision: expected_revision,
+        logged,
+      }));
+      const answer = await settings.setSettings({ writes, origin: given.text('origin') ?? 'http', fromFile });
+      return { ...answerOf(answer), ...(fromFile && { skipped: answer.skipped }) };
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/settings/read',
+    summary: "Asks a device for a setting's value, and stores it",
+    query: { path: "The setting's path" },
+    answer: 'SettingInfo',
+    json: async ({ settings, given }) =>
+      describe((await settings.readSetting({ path: given.text('path') ?? '' })).setting!),
+  }),
+  route({
+    method: 'POST',
+    path: '/api/devices/:device/operations/:operation',
+    summary: "Runs an instrument's operation, and answers when it is done",
+    answer: 'Done',
+    json: ({ settings, names }) => settings.runOperation({ device: names.device, name: names.operation }),
+  }),
+  route({
+    method: 'GET',
+    path: '/api/settings/watch',
+    summary: 'A snapshot, then every change in order',
+    query: { ...PREFIX, after: 'Resumes after this revision, with no snapshot' },
+    answer: 'SettingsChange',
+    socket: changes,
+    async *lines(call, signal) {
+      for await (const change of changes(call, signal)) yield [change];
+    },
+  }),
+];

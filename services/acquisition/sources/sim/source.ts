@@ -10,6 +10,7 @@ import { channelsFor, type Traffic, trafficFor } from './traffic.ts';
 const DEFAULT_RATE = 4e6;
 /** Further than this from the wall clock, as after a laptop's sleep, the simulator starts a new capture. */
 const MAX_CLOCK_ERROR_MS = 5000;
+const MAX_NAP_MS = 500;
 
 /** An analyzer on buses that carry the demo traffic of the decoder after `sim:`, or else of the device's own. */
 export async function openSimulator({
@@ -18,6 +19,7 @@ export async function openSimulator({
   folder,
   sampleRate = DEFAULT_RATE,
   channelCount,
+  speed = 1,
 }: SourceRequest): Promise<Source> {
   const own = loaded.filter(({ spec }) => spec.role === 'decoder');
   const simulated =
@@ -25,19 +27,24 @@ export async function openSimulator({
   const channels = channelsFor(simulated, sampleRate, channelCount);
   if (channels.length > (channelCount ?? Infinity))
     throw new UsageError(`That traffic needs ${channels.length} channels.`);
-  const traffic = await Promise.all(simulated.map((decoder) => trafficFor(decoder, { sampleRate, channels })));
+  const traffic = (await Promise.all(simulated.map((decoder) => trafficFor(decoder, { sampleRate, channels })))).map(
+    (bus) => ({ ...bus, intervalSeconds: bus.intervalSeconds / speed }),
+  );
 
   async function* capture(signal: AbortSignal): AsyncGenerator<TimedBlock, string | void> {
     const [startedAt, wallStart] = [performance.now(), Date.now()];
     const clock = { sample: 0, timeUs: wallStart * 1000, sampleRate };
-    const generate = generator(traffic, sampleRate, wallStart / 1000);
+    const { generate, quietUntil } = generator(traffic, sampleRate, wallStart / 1000);
     for (let end = 0; Math.abs(Date.now() - wallStart - (performance.now() - startedAt)) < MAX_CLOCK_ERROR_MS;) {
       const due = Math.floor(((performance.now() - startedAt) * sampleRate) / 1000);
       // What piled up while the bus was away is made a second at a time.
       const isBehind = due > end + sampleRate;
       const timeUs = timeOf(clock, end);
+      const wasQuiet = quietUntil() >= due;
       if (due > end) yield { ...generate((end = isBehind ? end + sampleRate : due)), timeUs, clockRate: sampleRate };
-      await sleep(isBehind ? 0 : TICK_MS, signal);
+      // It knows when the lines next move, and a fleet of them need not wake up before that.
+      const quietMs = wasQuiet ? Math.min(MAX_NAP_MS, (1000 * (quietUntil() - end)) / sampleRate) : 0;
+      await sleep(isBehind ? 0 : quietMs + TICK_MS, signal);
       if (signal.aborted) return;
     }
     return "The host's clock stepped, so a new capture begins.";
@@ -45,18 +52,29 @@ export async function openSimulator({
   return { sampleRate, channels, isEndless: true, capture };
 }
 
-/** Gives a function that returns the samples from where it left off up to `end`. */
-function generator(traffic: readonly Traffic[], sampleRate: number, startSeconds: number): (end: number) => Block {
+interface Signal {
+  /** The samples from where it left off up to `end`. */
+  generate(end: number): Block;
+  /** No line moves before this sample. */
+  quietUntil(): number;
+}
+
+function generator(traffic: readonly Traffic[], sampleRate: number, startSeconds: number): Signal {
   const waveform = new Waveform(sampleRate);
   const buses = traffic.map(({ start, ...rest }) => ({ ...rest, addTransaction: start(waveform), dueAt: 0 }));
-  return (end) => {
+  let [taken, busyUntil] = [0, 0];
+  const quietUntil = (): number => (taken < busyUntil ? taken : Math.min(...buses.map(({ dueAt }) => dueAt)));
+  const generate = (end: number): Block => {
     for (;;) {
       const bus = buses.reduce((first, other) => (other.dueAt < first.dueAt ? other : first));
-      if (bus.dueAt >= end) return waveform.take(end);
+      if (bus.dueAt >= end) return waveform.take((taken = end));
       // Decoders that share wires take turns on them.
       const start = waveform.idleUntil(bus.dueAt, bus.channels);
       bus.addTransaction(startSeconds + start / sampleRate);
-      bus.dueAt = Math.max(bus.dueAt + bus.intervalSeconds * sampleRate, waveform.idleUntil(start + 1, bus.channels));
+      const idleFrom = waveform.idleUntil(start + 1, bus.channels);
+      busyUntil = Math.max(busyUntil, idleFrom);
+      bus.dueAt = Math.max(bus.dueAt + bus.intervalSeconds * sampleRate, idleFrom);
     }
   };
+  return { generate, quietUntil };
 }

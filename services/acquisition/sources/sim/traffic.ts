@@ -1,6 +1,7 @@
 import { configure } from '../../../../lib/decode/configure.ts';
 import { manifestOf } from '../../../../lib/decode/kernel/kernel.ts';
 import { isKernel } from '../../../../lib/decode/module.ts';
+import type { LoadedDecoder } from '../../../../lib/decode/prepare.ts';
 import {
   type CaptureFormat,
   type Channel,
@@ -26,7 +27,6 @@ import { demo as sht2x } from '../../../../plugins/decoders/sht2x/demo.ts';
 import { demo as sht3x } from '../../../../plugins/decoders/sht3x/demo.ts';
 import { demo as spi } from '../../../../plugins/decoders/spi/demo.ts';
 import { demo as uart } from '../../../../plugins/decoders/uart/demo.ts';
-import type { LoadedDecoder } from '../source.ts';
 
 /** With the seconds from one transaction to the next; 0 for a signal that never pauses. */
 const BUILT_IN = new Map<string, [Demo, number]>([

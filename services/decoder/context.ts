@@ -1,0 +1,22 @@
+import type { Bus } from '../../lib/bus/bus.ts';
+import type { Api } from '../../lib/rpc/methods.ts';
+import type { Bell } from '../../lib/service/waiting.ts';
+import type { Decoder } from '../../proto/generated/tapline/v1/devices.ts';
+import type { HistoryServiceService } from '../../proto/generated/tapline/v1/history.ts';
+import type { Threads } from './threads.ts';
+
+/** What a worker gives each of its jobs. */
+export interface JobContext {
+  bus: Bus;
+  history: Api<HistoryServiceService>;
+  threads: Threads;
+  device: string;
+  /** The decoder as this worker last heard of it. */
+  decoder(): Decoder;
+  /** Rings when that changes. */
+  revised: Bell;
+  /** Asks the settings service for it. */
+  refresh(): Promise<void>;
+  worker: string;
+  isAlive(worker: string): boolean;
+}

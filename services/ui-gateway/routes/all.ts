@@ -1,0 +1,26 @@
+import { describeApi } from '../openapi.ts';
+import { route, type Route } from '../route.ts';
+import { ACCESS_ROUTES } from './access.ts';
+import { DECODER_ROUTES } from './decoders.ts';
+import { EXPORT_ROUTES } from './exports.ts';
+import { FLEET_ROUTES } from './fleet.ts';
+import { RECORD_ROUTES } from './records.ts';
+import { SETTINGS_ROUTES } from './settings.ts';
+import { WINDOW_ROUTES } from './windows.ts';
+
+export const ROUTES: Route[] = [
+  ...ACCESS_ROUTES,
+  ...FLEET_ROUTES,
+  ...DECODER_ROUTES,
+  ...RECORD_ROUTES,
+  ...WINDOW_ROUTES,
+  ...EXPORT_ROUTES,
+  ...SETTINGS_ROUTES,
+  route({
+    method: 'GET',
+    path: '/api/openapi.json',
+    summary: 'This description',
+    answer: 'application/json',
+    json: () => describeApi(ROUTES),
+  }),
+];
