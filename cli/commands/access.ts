@@ -4,12 +4,14 @@ import { HOST_PREFIX } from '../../lib/bus/uplink.ts';
 import { ConflictError, listOf, NotFoundError, UsageError } from '../../lib/model/errors.ts';
 import { checkName } from '../../lib/model/names.ts';
 import { newSecret } from '../../lib/service/access.ts';
+import { sleep } from '../../lib/service/waiting.ts';
 import type { Command } from '../command.ts';
 import { printLine, printTable, warn } from '../output/terminal.ts';
 import { type Credentials, newTokens, readCredentials, writeCredentials } from '../stack/credentials.ts';
 import { DATA_FLAG, dataFolderOf, readStackFile, type StackFile } from '../stack/data-folder.ts';
 import { ACCOUNTS_FILE, writeAccounts } from '../supervisor/nats-accounts.ts';
 
+const RELOAD_MS = 300;
 const USAGE = 'Write: tapline access [show | grant HOST DEVICE,… | revoke HOST | renew].';
 
 export const command: Command = {
@@ -18,7 +20,7 @@ export const command: Command = {
   fromEnvironment: ['data'],
   examples: ['', 'grant pi-4 chamber,oven', 'revoke pi-4', 'renew'],
 
-  run(given) {
+  async run(given) {
     const [action = 'show', ...rest] = given.operands;
     if (rest.length !== { show: 0, grant: 2, revoke: 1, renew: 0 }[action]) throw new UsageError(USAGE);
     const folder = dataFolderOf(given);
@@ -43,7 +45,7 @@ export const command: Command = {
     writeCredentials(folder, credentials);
     writeAccounts(folder, credentials);
     const server = stack?.processes.find((process) => process.name === 'nats');
-    if (server) process.kill(server.pid, 'SIGHUP');
+    if (server) await reload(server.pid);
     else if (stack)
       warn(
         `This stack uses a NATS server of yours. Have it include ${ACCOUNTS_FILE} of the data folder, and reload it.`,
@@ -51,6 +53,11 @@ export const command: Command = {
     if (granted) printLine(addressFor(granted, credentials, stack));
   },
 };
+
+/** NATS connects a new account's subjects only at the reload after the one that creates it. */
+async function reload(pid: number): Promise<void> {
+  for (let turn = 0; turn < 3; turn++, await sleep(RELOAD_MS)) process.kill(pid, 'SIGHUP');
+}
 
 function freeDevices(list: string, others: Credentials['hosts']): string[] {
   return [...new Set(list.split(','))].map((device) => {

@@ -82,7 +82,7 @@ async function print(gateway: Gateway, given: Arguments, specs: DecoderSpec[]): 
     };
     try {
       const setups = await Promise.all(specs.map((spec, index) => configure(spec, modules[index], runs[0])));
-      for (const failure of decodeBlocks(setups, blocks(), emit)) failures.add(failure);
+      for (const failure of decodeBlocks(setups, blocks(), emit, { samples: runs.at(-1)!.end })) failures.add(failure);
     } catch (error) {
       // Another capture may have the channels that this one lacks.
       if (!(error instanceof TaplineError) || runs.length === stored.runs.length) throw error;

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { connectBus } from '../../lib/bus/bus.ts';
 import { connectUplink, onceReachable, type Uplink } from '../../lib/bus/uplink.ts';
 import { listOf, messageOf, UsageError } from '../../lib/model/errors.ts';
@@ -69,6 +70,8 @@ export const command: Command = {
     const [name] = given.operands;
     if (!NAMES.includes(name)) throw new UsageError(`There is no service "${name}". Choose from: ${listOf(NAMES)}.`);
     Object.assign(condition, { service: name, restarts: Number(process.env.TAPLINE_RESTARTS ?? 0) });
+    // A service makes many small objects, and waking threads to sweep them costs more than the sweeping.
+    setFlagsFromString('--no-parallel-scavenge');
     const isSupervised = process.send !== undefined;
     const report = (message: Report): Promise<unknown> => new Promise((resolve) => process.send!(message, resolve));
     if (isSupervised) sendLogsTo((entry) => void report(entry));

@@ -8,7 +8,7 @@ const CONSUMER_LOST = ['heartbeats_missed', 'no_responders', 'consumer_deleted']
 
 export interface StreamReading {
   stream: string;
-  subject: string;
+  subject: string | string[];
   /** The sequence number before the first one wanted. */
   after: number;
   /** How many messages may be on their way or waiting, which bounds the memory. */
@@ -25,11 +25,16 @@ export async function* readStream(
   while (!signal.aborted && !bus.nats.isClosed()) {
     const opened = await keepTrying(`read ${stream}`, signal, async () => {
       const consumer = await bus.streams.consumers.get(stream, {
-        filter_subjects: subject,
+        filter_subjects: subject.length === 1 ? subject[0] : subject,
         opt_start_seq: after + 1,
         inactive_threshold: 30_000,
       });
-      const pulling = { max_messages: window, expires: 30_000, idle_heartbeat: HEARTBEAT_MS };
+      const pulling = {
+        max_messages: window,
+        threshold_messages: window / 4,
+        expires: 30_000,
+        idle_heartbeat: HEARTBEAT_MS,
+      };
       return { consumer, messages: await consumer.consume(pulling) };
     });
     if (!opened) return;

@@ -71,12 +71,12 @@ export class Sandbox {
   }
 
   restore({ snapshot, isSuspended }: SavedSandbox): void {
-    this.vm.restore(snapshot);
+    this.vm.restore(snapshot, loadImage().memory);
     this.isSuspended = isSuspended;
   }
 
   save(): SavedSandbox {
-    return { snapshot: this.vm.save(), isSuspended: this.isSuspended };
+    return { snapshot: this.vm.save(loadImage().memory), isSuspended: this.isSuspended };
   }
 
   /** Those of the entry points that the script defines. */

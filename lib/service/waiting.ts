@@ -1,11 +1,18 @@
 import { setMaxListeners } from 'node:events';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { messageOf, UnavailableError } from '../model/errors.ts';
 import { log } from './log.ts';
 
 /** Returns early, without throwing, when the signal aborts. */
 export async function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
   await setTimeout(Math.max(0, milliseconds), undefined, { signal }).catch(() => {});
+}
+
+let turn: Promise<void> | undefined;
+
+/** Those who wait for this go on together, so that what they then publish leaves in one write. */
+export function endOfTurn(): Promise<void> {
+  return (turn ??= setImmediate().then(() => (turn = undefined)));
 }
 
 /** For a call that may never return, as when its server dies in the middle of it. */

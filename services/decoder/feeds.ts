@@ -2,27 +2,20 @@
 import { readBlock } from '../../lib/bus/block-codec.ts';
 import { hasExpired } from '../../lib/bus/bus.ts';
 import { FORMAT_VERSION } from '../../lib/bus/format.ts';
-import { readStream } from '../../lib/bus/read-stream.ts';
-import { blocksSubject, recordsSubject, streamOf } from '../../lib/bus/subjects.ts';
+import { recordsSubject, streamOf } from '../../lib/bus/subjects.ts';
 import { inputOf } from '../../lib/model/devices.ts';
 import { CLOCK_ID } from '../../lib/model/names.ts';
 import { RecordBatch } from '../../proto/generated/tapline/v1/records.ts';
 import type { SampleBlock } from '../../proto/generated/tapline/v1/samples.ts';
 import type { JobContext } from './context.ts';
-import type { Message } from './protocol.ts';
+import type { Hub } from './hub.ts';
+import type { Delivery, Message } from './protocol.ts';
 
-const WINDOW = 32;
 const SOONEST_TICK_MS = 20;
+/** Even a rule that needs no time keeps its place in the stream fresh, so that the place does not expire. */
 const LATEST_TICK_MS = 60_000;
 
 export type Head = Pick<SampleBlock, 'capture' | 'start' | 'last' | 'gapReason'>;
-
-export interface Delivery {
-  messages: Message[];
-  /** How many more wait behind these. */
-  backlog: number;
-  progress?: number;
-}
 
 export interface Feed {
   /** It ends when the signal aborts, or if there is an end, after the last message. */
@@ -40,28 +33,17 @@ export function feedFor(context: JobContext): Feed {
   return { blocks: blockFeed, records: recordFeed, past: pastFeed }[inputOf(context.decoder())](context);
 }
 
-function streamFeed({ bus }: JobContext, subject: string): Omit<Feed, 'headOf'> {
-  const stream = streamOf(subject);
+function streamFeed({ bus, device }: JobContext, hub: Hub): Omit<Feed, 'headOf'> {
+  const subject = hub.subjectOf(device);
   return {
-    async *read(after, signal) {
-      for await (const batch of readStream(bus, { stream, subject, after, window: WINDOW, signal })) {
-        // A copy, since handing a view to a thread would copy the whole of the buffer behind it.
-        const messages = batch.map(({ seq, subject, data, info }) => ({
-          seq,
-          subject,
-          data: new Uint8Array(data),
-          storedUs: Math.round(info.timestampNanos / 1000),
-        }));
-        yield { messages, backlog: batch.at(-1)!.info.pending };
-      }
-    },
-    hasLost: (after) => hasExpired(bus, stream, after),
+    read: (after, signal) => hub.read(device, after, signal),
+    hasLost: (after) => hasExpired(bus, streamOf(subject), after),
     end: async () => (await bus.recall(subject))?.seq ?? 0,
   };
 }
 
 function blockFeed(context: JobContext): Feed {
-  return { ...streamFeed(context, blocksSubject(context.device)), headOf: readBlock };
+  return { ...streamFeed(context, context.hubs.blocks), headOf: readBlock };
 }
 
 /** A rule learns the time from the bus alone, so when it needs to it puts an empty batch there. */
@@ -79,7 +61,7 @@ function recordFeed(context: JobContext): Feed {
     }, delay);
   }
   const headOf = (): Head => ({ capture: '', start: 0, last: false, gapReason: '' });
-  return { ...streamFeed(context, recordsSubject(device)), headOf, wakeIn };
+  return { ...streamFeed(context, context.hubs.records), headOf, wakeIn };
 }
 
 function pastFeed({ history, device, decoder }: JobContext): Feed {

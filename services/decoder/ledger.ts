@@ -3,7 +3,7 @@ import type { Bus } from '../../lib/bus/bus.ts';
 import { checked, FORMAT_VERSION } from '../../lib/bus/format.ts';
 import { readJob } from '../../lib/bus/progress.ts';
 import { jobKey, recordsSubject } from '../../lib/bus/subjects.ts';
-import { within } from '../../lib/service/waiting.ts';
+import { endOfTurn, within } from '../../lib/service/waiting.ts';
 import { JobState } from '../../proto/generated/tapline/v1/cluster.ts';
 import { RecordBatch } from '../../proto/generated/tapline/v1/records.ts';
 
@@ -58,6 +58,7 @@ export class Ledger {
 
   async publish(batches: readonly Uint8Array[]): Promise<void> {
     for (const batch of batches) {
+      await endOfTurn();
       const expect = { lastSubjectSequence: this.lastBatch };
       this.lastBatch = (await this.bus.streams.publish(this.subject, batch, { expect })).seq;
     }

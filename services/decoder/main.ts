@@ -1,6 +1,6 @@
 import { Lease } from '../../lib/bus/presence.ts';
 import { Roster } from '../../lib/bus/roster.ts';
-import { jobKey } from '../../lib/bus/subjects.ts';
+import { blocksSubject, jobKey, recordsSubject } from '../../lib/bus/subjects.ts';
 import { latestRevision } from '../../lib/model/devices.ts';
 import { connectService } from '../../lib/rpc/client.ts';
 import { observe } from '../../lib/service/metrics.ts';
@@ -10,6 +10,7 @@ import type { JobStatus } from '../../proto/generated/tapline/v1/cluster.ts';
 import type { Decoder, Device } from '../../proto/generated/tapline/v1/devices.ts';
 import { HistoryServiceService } from '../../proto/generated/tapline/v1/history.ts';
 import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
+import { Hub } from './hub.ts';
 import { Job } from './job.ts';
 import { shareJobs } from './sharing.ts';
 import { Threads } from './threads.ts';
@@ -29,6 +30,7 @@ export const runDecoder: Service<unknown> = async ({ bus, tls, signal, ready }) 
   );
   const settings = connectService(settingsPeers, tls, 'settings', SettingsServiceService);
   const history = connectService(historyPeers, tls, 'history', HistoryServiceService);
+  const hubs = { blocks: new Hub(bus, blocksSubject, signal), records: new Hub(bus, recordsSubject, signal) };
   const threads = new Threads();
   const known = new Map<string, Known>();
   const jobs = new Map<string, Job>();
@@ -55,7 +57,7 @@ export const runDecoder: Service<unknown> = async ({ bus, tls, signal, ready }) 
   function startJob(key: string): Job {
     const { device, revised } = known.get(key)!;
     return new Job({
-      ...{ bus, history, threads, device, revised, worker: lease.id },
+      ...{ bus, history, hubs, threads, device, revised, worker: lease.id },
       decoder: () => known.get(key)!.decoder,
       refresh: async () => learn((await settings.listDevices({ name: device })).devices),
       isAlive: (worker) => living().includes(worker),

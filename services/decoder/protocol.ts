@@ -24,6 +24,13 @@ export interface Message {
   storedUs: number;
 }
 
+export interface Delivery {
+  messages: Message[];
+  /** How many more wait behind these. */
+  backlog: number;
+  progress?: number;
+}
+
 export interface Output {
   /** Encoded RecordBatch messages. */
   batches: Uint8Array[];

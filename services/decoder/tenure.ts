@@ -56,8 +56,10 @@ export class Tenure {
     // Its holder deletes a checkpoint after saving the next, and then this write fails.
     if (checkpoint === null) await this.ledger.commit({});
     // Without the blocks that made the records since the checkpoint, a replay would number others the same.
+    // If its records have left the bus too, there may have been some.
     const cannotReplay =
-      tip.epoch === epoch.number && tip.block > state.block && (await this.feed.hasLost(state.block));
+      (tip.epoch === 0 || (tip.epoch === epoch.number && tip.block > state.block)) &&
+      (await this.feed.hasLost(state.block));
     if (epoch.engine !== ENGINE) this.interruption = 'Tapline was upgraded';
     else if (!setup || checkpoint === null) this.interruption = 'Its checkpoint was lost';
     else if (cannotReplay) this.interruption = 'It fell behind what the bus keeps';
@@ -139,7 +141,7 @@ export class Tenure {
       reason: isRestart
         ? `${isSameSetup ? this.interruption || 'Its capture went on' : 'Its settings changed'}, so the decoder starts afresh here.`
         : '',
-      missedFrom: hasMissed ? (isRestart ? tip.sample : 0) : undefined,
+      missedFrom: hasMissed ? (isRestart ? (tip.epoch > 0 ? tip.sample : start) : 0) : undefined,
     });
     [this.position, this.failure, this.interruption] = [seq - 1, '', ''];
     await this.commit(epoch);
@@ -179,7 +181,7 @@ export class Tenure {
       const turn = await this.run!.push(this.queued);
       await this.publish(turn);
       this.position = this.queued.splice(0, turn.taken).at(-1)?.seq ?? this.position;
-      this.feed.wakeIn?.(turn.wakeInMs);
+      this.feed.wakeIn?.(turn.wakeInMs ?? Infinity);
       this.load.add(turn.busyMs);
       this.unsavedMs += turn.busyMs;
       if (this.load.lane !== this.run!.lane) await this.changeLane();

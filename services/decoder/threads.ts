@@ -21,17 +21,21 @@ export type RemoteRun = {
 
 class DecodeThread {
   hasFailed = false;
+  /** The call that the thread is busy with, so that if it gets stuck the right job is blamed. */
+  private readonly current = new Float64Array(new SharedArrayBuffer(8));
   readonly worker = new Worker(assetPath('node', 'decode-thread.js'), {
+    workerData: this.current,
     resourceLimits: { maxOldGenerationSizeMb: 2048 },
   });
   private readonly calls = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
   private readonly watchdog: NodeJS.Timeout;
+  private readonly unsent: Request[] = [];
   private lastCall = 0;
   /** Counted in ticks, so that a freeze of the whole process is not taken for one of the thread. */
   private silentSeconds = 0;
 
   constructor(stuckSeconds: number) {
-    this.worker.on('message', (response: Response) => this.settle(response));
+    this.worker.on('message', (responses: Response[]) => responses.forEach((response) => this.settle(response)));
     this.worker.on('error', (error) => this.fail(`it crashed its thread: ${messageOf(error)}`));
     this.worker.on('exit', () => this.fail('its thread ended'));
     this.watchdog = setInterval(() => {
@@ -43,8 +47,13 @@ class DecodeThread {
   call(request: Omit<Request, 'call'>): Promise<unknown> {
     if (this.hasFailed) return Promise.reject(new Error('Another job ended its thread.'));
     const call = ++this.lastCall;
-    this.worker.postMessage({ ...request, call });
+    // Waking a thread costs more than a small block does, so a turn's requests go together.
+    if (this.unsent.push({ ...request, call }) === 1) setImmediate(() => this.send());
     return new Promise((resolve, reject) => this.calls.set(call, { resolve, reject }));
+  }
+
+  private send(): void {
+    this.worker.postMessage(this.unsent.splice(0));
   }
 
   private settle(response: Response): void {
@@ -59,10 +68,9 @@ class DecodeThread {
     this.hasFailed = true;
     clearInterval(this.watchdog);
     void this.worker.terminate();
-    const [culprit, ...others] = this.calls.values();
+    for (const [call, { reject }] of this.calls)
+      reject(call === this.current[0] ? new JobFault(cause) : new Error('Another job ended its thread.'));
     this.calls.clear();
-    culprit?.reject(new JobFault(cause));
-    for (const { reject } of others) reject(new Error('Another job ended its thread.'));
   }
 }
 

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { connectBus } from '../../lib/bus/bus.ts';
@@ -10,7 +9,7 @@ import { SampleBlock } from '../../proto/generated/tapline/v1/samples.ts';
 import { startTapline } from '../support/environment.ts';
 import { packed } from '../support/sources.ts';
 import { LoneBus } from '../support/stack.ts';
-import { printHead, printRow, scratch, target } from './measure.ts';
+import { usageOf, printHead, printRow, scratch, target } from './measure.ts';
 
 const RATE = 24e6;
 const [WARM_UP, SECONDS] = [5, 20];
@@ -27,15 +26,6 @@ function busTraffic() {
     if (turn % 2 === 0) serial(turn);
   }
   return packed([waveform.take(RATE)], 1);
-}
-
-/** Linux counts a process's time in hundredths of a second. */
-function usageOf(pid) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return {
-    cpuSeconds: (Number(fields[11]) + Number(fields[12])) / 100,
-    megabytes: Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024,
-  };
 }
 
 /** Pipes one second of samples into `acquire` again and again, in real time. */
@@ -68,8 +58,8 @@ async function feed(server, bus, device, second) {
   const { stderr } = await done;
   const { end } = SampleBlock.decode((await bus.recall(`tapline.blocks.${device}`)).data);
   const result = {
-    percent: (100 * (after.cpuSeconds - before.cpuSeconds)) / SECONDS,
-    megabytes: after.megabytes,
+    percent: (100 * (after.cpu - before.cpu)) / SECONDS,
+    megabytes: after.peak,
     perDay: ((bytes - before.bytes) * 86_400) / SECONDS / 1e6,
     backlogMs: (1000 * backlog) / RATE,
     isWhole: end === RATE * (WARM_UP + SECONDS) && !stderr.includes('losing'),

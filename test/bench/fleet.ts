@@ -9,8 +9,8 @@ import { percentile, printHead, printRow, scratch, target, usageOf } from './mea
 const SIZES = (process.env.FLEET_SIZES ?? '20,200,300,400').split(',').map(Number);
 const SOAK_MINUTES = Number(process.env.SOAK_MINUTES ?? 20);
 const WARM_UP_MS = 30_000;
-/** Reading every batch would take a good part of the machine. */
-const SAMPLING = 11;
+/** Every tenth analyzer is watched, since reading all would take a good part of the machine. */
+const SAMPLING = 10;
 
 /** Each analyzer has the i2c kernel and the sht3x script, on a sensor that is read four times a second. */
 async function withFleet(size, use) {
@@ -21,7 +21,7 @@ async function withFleet(size, use) {
   const { nats } = await connectUplink(stack.file.nats, 'bench');
   try {
     await setTimeout(WARM_UP_MS);
-    await use((milliseconds) => observe(stack, nats, milliseconds));
+    await use((milliseconds) => observe(stack, nats, size, milliseconds));
   } finally {
     await nats.close();
     process.stderr.write((await stack.stop()).stderr);
@@ -29,20 +29,21 @@ async function withFleet(size, use) {
 }
 
 /** The lag is from the first edge of a batch's first record until that batch is on the bus. */
-async function observe(stack, nats, milliseconds) {
+async function observe(stack, nats, size, milliseconds) {
   const { processes } = stack.file;
   const usage = () => processes.map(({ pid }) => usageOf(pid));
   const [before, lags] = [usage(), []];
-  let [batches, items] = [0, 0];
+  let items = 0;
   const callback = (_, { data }) => {
-    if (batches++ % SAMPLING !== 0) return;
     const { rows } = RecordBatch.decode(data);
     items += SAMPLING * rows.filter(({ kind }) => kind === 'item').length;
     lags.push(Date.now() - rows[0].timeUs / 1000);
   };
-  const subscription = nats.subscribe('tapline.records.>', { callback });
+  const subscriptions = Array.from({ length: size / SAMPLING }, (_, index) =>
+    nats.subscribe(`tapline.records.d${SAMPLING * index}.*`, { callback }),
+  );
   await setTimeout(milliseconds);
-  subscription.unsubscribe();
+  for (const subscription of subscriptions) subscription.unsubscribe();
   const shares = usage().map(({ cpu, megabytes }, index) => ({
     name: processes[index].name,
     percent: (1e5 * (cpu - before[index].cpu)) / milliseconds,

@@ -50,10 +50,12 @@ export const sigrokCommand = (file, decoder, show) =>
 
 export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 
-/** Processor seconds and resident megabytes so far. */
+/** Processor seconds, which Linux counts in hundredths, and megabytes now and at most. */
 export function usageOf(pid) {
   const cells = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return { cpu: (Number(cells[11]) + Number(cells[12])) / 100, megabytes: (cells[21] * 4096) / 1e6 };
+  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+  const [megabytes, peak] = [/VmRSS:\s*(\d+)/, /VmHWM:\s*(\d+)/].map((line) => line.exec(status)[1] / 1024);
+  return { cpu: (Number(cells[11]) + Number(cells[12])) / 100, megabytes, peak };
 }
 
 export const seconds = (value) => (Number.isNaN(value) ? 'n/a' : `${value.toFixed(2)} s`);

@@ -126,11 +126,11 @@ export const readings = fc.array(
 );
 
 /** An SHT3x on SCL and SDA, whose readings rise from 20 °C and 40 % by a hundredth each. */
-export function sensorSignal(count, intervalSeconds) {
+export function sensorSignal(count, intervalSeconds, temperatureOf = (index) => 20 + index / 100) {
   return signalOf(1e6, ['SCL', 'SDA'], (wires) => {
     const bus = new I2cBuilder(wires, [0, 1]);
     for (let index = 0; index < count; index++) {
-      measureSht3x(bus, { temperature: 20 + index / 100, humidity: 40 + index / 100 });
+      measureSht3x(bus, { temperature: temperatureOf(index), humidity: 40 + index / 100 });
       wires.idleUntil((index + 1) * intervalSeconds * 1e6);
     }
   });

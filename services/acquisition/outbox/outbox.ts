@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { messageOf } from '../../../lib/model/errors.ts';
 import { log } from '../../../lib/service/log.ts';
 import { counter } from '../../../lib/service/metrics.ts';
-import { Bell, keepTrying } from '../../../lib/service/waiting.ts';
+import { Bell, endOfTurn, keepTrying } from '../../../lib/service/waiting.ts';
 import type { DeviceLink } from '../link.ts';
 import type { Spool } from './spool.ts';
 
@@ -95,6 +95,7 @@ export class Outbox {
       try {
         await this.skipDelivered(bus);
         while (!signal.aborted) {
+          await endOfTurn();
           this.isFlowing = bus.isConnected();
           const message = this.oldest()[0];
           if (!message) await this.changed.wait(signal);

@@ -25,7 +25,7 @@ export async function openSource(device: DeviceSpec, loaded: LoadedDecoder[]): P
       `There is no source "${device.source}". Choose from: ${listOf([...Object.values(SOURCES).map(([usage]) => usage), 'scpi:HOST[:PORT]', 'hardware:PLUGIN'])}.`,
     );
   }
-  if (kind !== 'file' && (device.speed ?? 1) !== 1)
-    throw new UsageError('Only a file can be replayed at another speed. Leave the speed out.');
+  if (kind !== 'file' && kind !== 'sim' && (device.speed ?? 1) !== 1)
+    throw new UsageError('Only a file or a simulator has a speed. Leave the speed out.');
   return SOURCES[kind][1]({ ...device, argument, loaded });
 }

@@ -4,13 +4,15 @@ import { timeOf } from '../../../../lib/model/time.ts';
 import { Waveform } from '../../../../lib/model/waveform.ts';
 import { sleep } from '../../../../lib/service/waiting.ts';
 import { loadDecoders } from '../../analyzer/decoders.ts';
-import { type Source, type SourceRequest, TICK_MS, type TimedBlock } from '../source.ts';
+import type { Source, SourceRequest, TimedBlock } from '../source.ts';
+import { tickAfter } from './ticks.ts';
 import { channelsFor, type Traffic, trafficFor } from './traffic.ts';
 
 const DEFAULT_RATE = 4e6;
 /** Further than this from the wall clock, as after a laptop's sleep, the simulator starts a new capture. */
 const MAX_CLOCK_ERROR_MS = 5000;
-const MAX_NAP_MS = 500;
+const MAX_NAP_MS = 300;
+const MAX_SPEED = 1000;
 
 /** An analyzer on buses that carry the demo traffic of the decoder after `sim:`, or else of the device's own. */
 export async function openSimulator({
@@ -21,6 +23,7 @@ export async function openSimulator({
   channelCount,
   speed = 1,
 }: SourceRequest): Promise<Source> {
+  if (speed > MAX_SPEED) throw new UsageError(`A simulator's speed is a factor of up to ${MAX_SPEED}.`);
   const own = loaded.filter(({ spec }) => spec.role === 'decoder');
   const simulated =
     argument === '' && own.length > 0 ? own : loadDecoders({ decoders: [argument || 'sht3x'], triggers: [], folder });
@@ -44,7 +47,7 @@ export async function openSimulator({
       if (due > end) yield { ...generate((end = isBehind ? end + sampleRate : due)), timeUs, clockRate: sampleRate };
       // It knows when the lines next move, and a fleet of them need not wake up before that.
       const quietMs = wasQuiet ? Math.min(MAX_NAP_MS, (1000 * (quietUntil() - end)) / sampleRate) : 0;
-      await sleep(isBehind ? 0 : quietMs + TICK_MS, signal);
+      await (isBehind ? sleep(0) : tickAfter(quietMs));
       if (signal.aborted) return;
     }
     return "The host's clock stepped, so a new capture begins.";
