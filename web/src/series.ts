@@ -32,6 +32,8 @@ export class LiveSeries {
     if (!series)
       this.all.push(
         (series = {
+          device: record.device,
+          count: [],
           decoder,
           vac,
           title,
