@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { type JetStreamManager, jetstreamManager, type StoredMsg } from '@nats-io/jetstream';
 import { type KV, Kvm } from '@nats-io/kv';
 import { type ObjectStore, Objm } from '@nats-io/obj';
@@ -8,6 +9,8 @@ import { BUCKETS, streamOf } from './subjects.ts';
 import { connectUplink, REQUEST_MS, type Uplink } from './uplink.ts';
 
 const ERRORS = { wrongSequence: [10071, 10164], noSpace: 10047, noCluster: 10074 };
+/** A cluster does not answer while it elects a leader, as it does for each new stream. */
+const OPENING_ATTEMPTS = 6;
 
 /** The whole bus, as the stack's own services have it. */
 export interface Bus extends Uplink {
@@ -32,7 +35,15 @@ export async function connectBus(urls: string, name: string, tls?: Tls, limits: 
   const uplink = await connectUplink(urls, name, tls);
   try {
     if (uplink.isConfined) throw new TaplineError("Those credentials are a host's, and can only feed devices.");
-    return await openBus(uplink, limits);
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await openBus(uplink, limits);
+      } catch (error) {
+        if (attempt === OPENING_ATTEMPTS || !/timeout|temporarily|no suitable peers/i.test(messageOf(error)))
+          throw error;
+        await setTimeout(250 * attempt);
+      }
+    }
   } catch (error) {
     await uplink.nats.close();
     if (errorCode(error) === ERRORS.noSpace)
