@@ -48,7 +48,14 @@ export interface Failure {
   details: string;
 }
 
-export function toFailure(error: unknown): Failure {
+/** The NATS client's own errors mean that the bus is away or electing a leader, so trying again may help. */
+export function withBusFailureNamed(error: unknown): unknown {
+  if (!/Timeout|Request|JetStream|NoResponders|Connection/.test((error as Error | undefined)?.name ?? '')) return error;
+  return new UnavailableError(`The bus did not answer (${messageOf(error)}). See tapline status.`);
+}
+
+export function toFailure(thrown: unknown): Failure {
+  const error = withBusFailureNamed(thrown);
   const code = ERRORS.find(([, kind]) => error instanceof kind)?.[0] ?? status.INTERNAL;
   if (code === status.INTERNAL) log('error', `A call failed: ${(error as Error)?.stack ?? error}`);
   return { code, details: messageOf(error).slice(0, 2000) };
