@@ -57,5 +57,9 @@ export default typescript.config(
     `^[^.]|${upInto('cli', 'services', 'web', 'proto', 'test', 'lib(?!/sdk/)')}`,
     "A built-in plugin uses only lib/sdk, as a user's does.",
   ),
-  forbid(['web/**'], upInto('cli', 'services', 'plugins', 'lib(?!/model/)'), 'The web app shares only the model.'),
+  forbid(
+    ['web/**'],
+    upInto('cli', 'services', 'plugins', 'lib(?!/model/|/sdk/|/widgets/runtime)'),
+    'The web app shares only the model and the widget API.',
+  ),
 );

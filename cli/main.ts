@@ -14,6 +14,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   build: ["Run a script's signal builder", () => import('./commands/build.ts')],
   check: ['Check which scripts in a folder run, also live', () => import('./commands/check.ts')],
   new: ['Write a working plugin with a test', () => import('./commands/new.ts')],
+  pack: ['Pack a widget into one file', () => import('./commands/pack.ts')],
   up: ['Start and supervise the whole stack', () => import('./commands/up.ts')],
   service: ['Run one service', () => import('./commands/service.ts')],
   scan: ['List attached analyzers', () => import('./commands/scan.ts')],

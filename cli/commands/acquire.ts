@@ -26,6 +26,7 @@ export const command: Command = {
     },
     ...DECODER_FLAGS,
     speed: { value: 'FACTOR|max', help: 'How fast to replay a file, or how busy a simulator is (1)' },
+    tag: { value: 'WORD', help: 'A word to find it by; may be repeated' },
     wait: { help: 'Exit only when the records are stored' },
     'sample-rate': { value: 'HZ', help: 'The sample rate, such as 24M' },
     channels: { value: 'N', help: 'How many channels to capture (8)' },
@@ -48,6 +49,7 @@ export const command: Command = {
       speed: parseSpeed('--speed', given.text('speed') ?? '1'),
       decoders: given.all('decoder'),
       triggers: given.all('trigger'),
+      tags: given.all('tag'),
       folder: '.',
     };
     const driver = await openDriver(spec, plugins);

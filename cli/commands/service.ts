@@ -46,7 +46,15 @@ const SERVICES: Record<string, (given: Arguments) => Promise<Start>> = {
       throw new UsageError(
         'A gateway with a login needs tokens. Set TAPLINE_TOKEN, and for viewers TAPLINE_VIEWER_TOKEN.',
       );
-    return (context) => runGateway(context, { host, port, access, tls: context.tls, nats: given.text('nats')! });
+    return (context) =>
+      runGateway(context, {
+        host,
+        port,
+        access,
+        tls: context.tls,
+        nats: given.text('nats')!,
+        plugins: given.text('plugins'),
+      });
   },
 };
 
@@ -55,6 +63,7 @@ const NAMES = ['acquisition', ...Object.keys(SERVICES)];
 const flags: Record<string, Flag> = {
   ...SERVICE_FLAGS,
   fleet: { value: 'FLEET.yaml', help: 'acquisition: the devices to feed; history: the webhooks' },
+  'take-added': { help: 'acquisition: also host the devices that are added in the web app' },
   'rpc-host': { value: 'ADDRESS', help: 'Where gRPC listens, and others reach it (127.0.0.1)' },
   'monitor-host': { value: 'ADDRESS', help: 'Where /healthz, /readyz and /metrics are served (127.0.0.1)' },
   'monitor-port': { value: 'N', help: 'On which port (any free one; tapline status shows it)' },
@@ -124,5 +133,8 @@ async function runService(
   // A host's own file must not take away what the stack's file declares.
   if (!isSupervised && Object.values(fleet.declared ?? {}).flat().length === 0) fleet.declared = undefined;
   const bus = reach(() => connectUplink(nats, `tapline ${name}`, tls));
-  await runAcquisition({ bus, signal, ready }, { fleet, ...hostOptionsOf(given) });
+  await runAcquisition(
+    { bus, signal, ready },
+    { fleet, takesAdded: isSupervised || given.isSet('take-added'), ...hostOptionsOf(given) },
+  );
 }

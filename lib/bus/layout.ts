@@ -60,6 +60,7 @@ function layoutsFor({ replicas, bytes, ageMs }: BusLimits): Layout[] {
     bucket(BUCKETS.state),
     { ...objects(BUCKETS.modules), max_bytes: 512 * MEGABYTE },
     objects(BUCKETS.snapshots),
+    { ...objects(BUCKETS.uploads), max_bytes: 1024 * MEGABYTE, max_age: nanos(3600_000) },
     // A running job renews its checkpoint, so one that is older than every block is an orphan.
     { ...objects(BUCKETS.checkpoints), max_age: ageMs && nanos(2 * Math.max(ageMs, DAY_MS)) },
   ];

@@ -46,7 +46,7 @@ export async function storeUpload({ modules }: Bus, { parts, data, isPart }: Upl
 
 /** The module that a decoder runs. It is never read from a path, since the name may come from anyone. */
 export async function getModule(
-  { modules }: Bus,
+  { modules }: Pick<Bus, 'modules'>,
   { name, module }: Pick<DecoderSetup, 'name' | 'module'>,
 ): Promise<DecoderModule> {
   if (module === '' && !isModulePath(name)) return loadModule(name);

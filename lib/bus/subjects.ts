@@ -12,11 +12,11 @@ export const BUCKETS = {
   modules: 'tapline-modules',
   checkpoints: 'tapline-checkpoints',
   snapshots: 'tapline-snapshots',
+  uploads: 'tapline-uploads',
 };
 
 export const SETTINGS_SUBJECT = 'tapline.settings';
 export const ALERTS_SUBJECT = 'tapline.alerts';
-export const FLEET_SUBJECT = 'tapline.fleet.declare';
 export const HISTORY_KEY = 'history';
 export const LOGGED_SETTINGS_KEY = 'logged-settings';
 
@@ -39,6 +39,11 @@ export function recordsSubject(device?: string, decoder?: string): string {
 
 export function deviceSubject(purpose: DeviceRequest | 'control', device?: string): string {
   return `tapline.device.${token('device', device)}.${purpose}`;
+}
+
+/** For acquisition processes that have the stack's own credentials. They ask on all but `host`. */
+export function fleetSubject(purpose: 'declare' | 'examples' | 'documents' | 'host'): string {
+  return `tapline.fleet.${purpose}`;
 }
 
 /** Credentials confine a host by subject, so that decides which device speaks, whatever a message says. */

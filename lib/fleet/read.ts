@@ -7,7 +7,7 @@ import { isNumeric } from '../model/setting-values.ts';
 import type { LinkDeclaration, SettingDeclaration } from '../sdk/hardware.d.ts';
 import { parseDecoderSpecs } from '../model/decoder-spec.ts';
 import { checkWebhook, type DeviceSpec, type Fleet, parseRate, parseSpeed } from '../model/fleet.ts';
-import { checkName, INSTRUMENT_ID, LOGGED_SETTINGS_ID } from '../model/names.ts';
+import { checkName, checkTags, INSTRUMENT_ID, LOGGED_SETTINGS_ID } from '../model/names.ts';
 import { configureRule } from '../rules/configure.ts';
 import { packageRoot } from '../wasm/assets.ts';
 import { YamlFile } from './yaml-file.ts';
@@ -19,6 +19,7 @@ interface DeviceEntry {
   speed?: number | string;
   decoders?: string[];
   triggers?: string[];
+  tags?: string[];
   settings?: Record<string, unknown>;
 }
 
@@ -55,6 +56,7 @@ export function readFleet(path: string): Fleet {
       speed: parsed('speed', parseSpeed),
       decoders,
       triggers,
+      tags: file.at(['devices', name, 'tags'], () => checkTags(entry.tags ?? [])),
       settings: entry.settings,
       folder: resolve(dirname(path)),
       where,

@@ -1,5 +1,7 @@
 // What the gateway's HTTP API takes and answers with. Its OpenAPI description is made from these types.
 import type { Channel } from './block.ts';
+import type { Dashboard } from './dashboard.ts';
+import type { Form } from './form.ts';
 import type { Axis, DecoderEvent, StoredRecord } from './records.ts';
 
 export type { StoredRecord };
@@ -64,8 +66,108 @@ export interface NewDecoder {
   past?: { from?: string; to?: string };
 }
 
+export interface CatalogEntry {
+  name: string;
+  /** `kernel`, `script`, `derived` or `alert`. */
+  kind: string;
+  title: string;
+  description: string;
+}
+
+export type Catalog = CatalogEntry[];
+
+export interface FormRequest extends Omit<NewDecoder, 'role' | 'past'> {
+  role?: 'decoder' | 'trigger' | 'builder';
+  /** Whose channels it is drawn for; without one, for eight. */
+  device?: string;
+}
+
+export interface FormAnswer {
+  form: Form;
+  /** The channel that each selector has with these options, by its index. */
+  channels: Record<string, number>;
+  /** Why these options would be refused, in the script's own words if it has any. */
+  problem?: string;
+  /** The key of the uploaded files. */
+  module?: string;
+}
+
+export interface BaudAnswer {
+  measured: number;
+  nearest_standard: number;
+  edges: number;
+}
+
+export interface NewDevice {
+  /** As for --source, but no file and no path of a plugin. */
+  source: string;
+  /** In Hz, or text such as 24 MHz. */
+  sample_rate?: string;
+  /**
+   * @minimum 1
+   * @maximum 64
+   * @multipleOf 1
+   */
+  channels?: number;
+  /** For `sim`: the script whose builder makes the signal. */
+  builder?: Pick<NewDecoder, 'name' | 'options' | 'module'>;
+}
+
+/** How a user wants a channel shown. It outranks what its decoder says. */
+export interface ChannelLook {
+  /** @pattern ^#[0-9a-fA-F]{6}$ */
+  color?: string;
+  /**
+   * @minimum 0
+   * @maximum 5
+   */
+  size?: number;
+  /** @maxLength 32 */
+  unit?: string;
+  hidden?: boolean;
+}
+
+/** In a change, null takes an entry away. */
+export interface Looks {
+  tags?: string[];
+  /** By DECODER/TITLE. */
+  channels?: Record<string, ChannelLook | null>;
+  /** Of logic channels, by index. */
+  names?: Record<string, string | null>;
+}
+
+export interface Extent {
+  from_us?: number;
+  to_us?: number;
+}
+
+export interface StoredDashboard {
+  name: string;
+  /** Name it when saving, so that nobody's change is overwritten; 0 for a new one. */
+  revision: number;
+  dashboard: Dashboard;
+}
+
+export type DashboardList = StoredDashboard[];
+export type DashboardSave = Omit<StoredDashboard, 'name'>;
+
+export interface WidgetFile {
+  name: string;
+  built_in: boolean;
+  /** Changes with the file. */
+  stamp: string;
+  /** Why it is skipped. */
+  problem?: string;
+}
+
+export type WidgetList = WidgetFile[];
+
 export interface DeviceInfo {
   name: string;
+  tags: string[];
+  looks: Looks;
+  /** How it was added in the web app, if it was. */
+  added?: NewDevice;
   source: string;
   sample_rate: number;
   channels: Channel[];

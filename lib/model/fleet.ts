@@ -1,4 +1,4 @@
-import type { DeclareFleetRequest } from '../../proto/generated/tapline/v1/settings.ts';
+import type { DeclareFleetRequest, OfferExamplesRequest } from '../../proto/generated/tapline/v1/settings.ts';
 import { UsageError } from './errors.ts';
 import { parseQuantity, parseSampleRate } from './units.ts';
 
@@ -14,6 +14,7 @@ export interface DeviceSpec {
   /** Each as `name:option=value:…`. */
   decoders: string[];
   triggers: string[];
+  tags?: string[];
   /** Values for its own settings, by name. */
   settings?: Record<string, unknown>;
   /** What relative paths start from. */
@@ -26,6 +27,7 @@ export interface Fleet {
   devices: DeviceSpec[];
   /** What holds for the whole stack. Undefined leaves that of an earlier file alone. */
   declared?: DeclareFleetRequest;
+  examples?: OfferExamplesRequest;
   /** URLs by name. */
   webhooks?: Record<string, string>;
 }

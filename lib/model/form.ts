@@ -25,6 +25,7 @@ export type Options = Readonly<Record<string, string>>;
 interface Named {
   id: string;
   caption: string;
+  disabled?: boolean;
 }
 
 export interface ChannelField extends Named {
@@ -41,6 +42,7 @@ export interface ChannelField extends Named {
 export interface TextField extends Named {
   kind: 'text';
   default: string;
+  isColor?: boolean;
 }
 
 export interface CheckboxField extends Named {
@@ -94,6 +96,7 @@ export interface ContainersField extends Named {
 export interface Label {
   kind: 'label';
   text: string;
+  buttons?: { id: string; caption: string }[];
 }
 
 export interface Separator {

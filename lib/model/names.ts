@@ -8,6 +8,11 @@ export function checkName(what: string, name: string): string {
   throw new UsageError(`"${name}" cannot name a ${what}: use 1 to 64 letters, digits, _ and -, with no - first.`);
 }
 
+export function checkTags(tags: string[]): string[] {
+  if (tags.length <= 16 && tags.every((tag) => /^\S(.{0,30}\S)?$/.test(tag))) return tags;
+  throw new UsageError('A device may have 16 tags, each of 1 to 32 characters.');
+}
+
 /** The nearest valid name, for one that is derived from a file's name. */
 export function toName(text: string): string {
   return text

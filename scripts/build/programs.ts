@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { createGenerator } from 'ts-json-schema-generator';
 import { build as buildWithVite } from 'vite';
+import { packWidget } from '../../lib/widgets/pack.ts';
 
 export async function buildProto(): Promise<void> {
   const PATH = [resolve('node_modules/.bin'), process.env.PATH].join(delimiter);
@@ -31,6 +32,8 @@ export async function buildNode(): Promise<void> {
     entryPoints: {
       main: 'cli/main.ts',
       'decode-thread': 'services/decoder/thread.ts',
+      'form-thread': 'services/ui-gateway/forms/thread.ts',
+      'widget-testing': 'lib/sdk/widget-testing.ts',
       'settings-client': 'lib/sdk/settings-client.ts',
       reaper: 'cli/supervisor/reaper.ts',
     },
@@ -51,6 +54,18 @@ export async function buildNode(): Promise<void> {
   });
 }
 
+/** The built-in widgets are packed and served as a user's are. */
+export async function buildWidgets(): Promise<void> {
+  mkdirSync('dist/widgets', { recursive: true });
+  for (const name of readdirSync('plugins/widgets').filter((folder) => folder !== 'common'))
+    writeFileSync(`dist/widgets/${name}.widget.js`, await packWidget(`plugins/widgets/${name}/main.ts`));
+}
+
 export async function buildWeb(): Promise<void> {
-  await buildWithVite({ root: 'web', logLevel: 'warn', build: { outDir: '../dist/web', emptyOutDir: true } });
+  await buildWithVite({
+    root: 'web',
+    logLevel: 'warn',
+    worker: { format: 'es' },
+    build: { outDir: '../dist/web', emptyOutDir: true },
+  });
 }

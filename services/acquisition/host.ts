@@ -185,13 +185,14 @@ export class DeviceHost implements Host {
   }
 
   private async declare(bus: DeviceLink, isFirst: boolean): Promise<Map<string, unknown>> {
-    const { name, source } = this.spec;
+    const { name, source, tags } = this.spec;
     const declared = await this.driver.declaration(bus, isFirst);
     const replacesDecoders = isFirst && (this.isPatient || Object.keys(declared.decoders ?? {}).length > 0);
     const request = DeclareDeviceRequest.create({
       ...declared,
       name,
       source,
+      tags,
       replacesDecoders,
       keepsChanges: this.isPatient,
     });

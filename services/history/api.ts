@@ -2,6 +2,7 @@ import type { Api } from '../../lib/rpc/methods.ts';
 import type { HistoryServiceService } from '../../proto/generated/tapline/v1/history.ts';
 import { readBlocks } from './query/blocks.ts';
 import { queryDensity } from './query/density.ts';
+import { queryExtent } from './query/extent.ts';
 import { exportParquet } from './query/parquet.ts';
 import { queryRecords } from './query/records.ts';
 import { searchRecords } from './query/search.ts';
@@ -21,6 +22,7 @@ export function historyApi(readers: Readers, retention: Retention): Api<HistoryS
     queryWaveform: (request) => queryWaveform(readers, request),
     readBlocks: (request, signal) => readBlocks(readers, request, signal),
     exportParquet: (request) => exportParquet(readers, request),
+    queryExtent: ({ device }) => queryExtent(readers, device),
     queryUsage: async () => ({ usage: await retention.usage() }),
   };
 }

@@ -7,9 +7,11 @@ import type { Api } from '../../lib/rpc/methods.ts';
 import { type SettingsServiceService, WatchSettingsResponse } from '../../proto/generated/tapline/v1/settings.ts';
 import { declareDeviceLinks, declareFleet, declareHardware } from './declare.ts';
 import { declareDevice, putDecoder } from './devices.ts';
+import { putDocument } from './documents.ts';
 import { Draft } from './draft.ts';
 import type { Hardware } from './hardware.ts';
 import type { SettingsLog } from './log.ts';
+import { setUp } from './set-up.ts';
 import { applyWrites, screenFile } from './writes.ts';
 
 export function settingsApi(bus: Bus, log: SettingsLog, hardware: Hardware): Api<SettingsServiceService> {
@@ -90,6 +92,23 @@ export function settingsApi(bus: Bus, log: SettingsLog, hardware: Hardware): Api
       await log.change(request.origin, (draft) => putDecoder(bus, draft, request));
       return {};
     },
+
+    async listDocuments({ prefix }) {
+      const { documents } = await log.sync();
+      return { documents: [...documents.values()].filter(({ path, json }) => json && isUnder(path, prefix)) };
+    },
+
+    putDocument: (request) => log.change(request.origin, (draft) => putDocument(draft, request)),
+
+    offerExamples: ({ rules, documents }) =>
+      log.change('demo', async (draft) => {
+        for (const { path, json } of documents) if (!draft.storedDocuments.has(path)) draft.putDocument(path, json);
+        for (const { device, id, setup } of rules) {
+          const decoders = draft.device(device)?.decoders;
+          if (decoders?.every((decoder) => decoder.id !== id)) await setUp(bus, draft, device, id, setup);
+        }
+        return {};
+      }),
 
     upload: (request) => storeUpload(bus, request),
 

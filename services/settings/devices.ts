@@ -3,7 +3,7 @@ import { isPlotOption } from '../../lib/decode/plots.ts';
 import { MAX_CHANNELS } from '../../lib/model/block.ts';
 import { currentDecoders, inputOf, latestRevision } from '../../lib/model/devices.ts';
 import { ConflictError, listOf, NotFoundError, TaplineError, UsageError } from '../../lib/model/errors.ts';
-import { checkName } from '../../lib/model/names.ts';
+import { checkName, checkTags } from '../../lib/model/names.ts';
 import { type Decoder, type DecoderSetup, Device } from '../../proto/generated/tapline/v1/devices.ts';
 import type { DeclareDeviceRequest, PutDecoderRequest } from '../../proto/generated/tapline/v1/settings.ts';
 import { decoderPath } from './decoder-settings.ts';
@@ -12,11 +12,19 @@ import { checkRuleInputs, setUp } from './set-up.ts';
 
 /** Adds or updates a device. Every declared decoder is checked against its channels first. */
 export async function declareDevice(bus: Bus, draft: Draft, request: DeclareDeviceRequest): Promise<void> {
-  const { name, source, sampleRate, channels, operations, decoders, replacesDecoders, keepsChanges } = request;
+  const { name, source, sampleRate, channels, operations, tags, decoders, replacesDecoders, keepsChanges } = request;
   checkName('device', name);
   if (!(sampleRate >= 0) || channels.some(({ index }) => index >= MAX_CHANNELS))
     throw new UsageError(`${name} needs a sample rate, and channels numbered below ${MAX_CHANNELS}.`);
-  draft.putDevice({ ...Device.create(draft.device(name)), name, source, sampleRate, channels, operations });
+  draft.putDevice({
+    ...Device.create(draft.device(name)),
+    name,
+    source,
+    sampleRate,
+    channels,
+    operations,
+    tags: checkTags(tags),
+  });
   for (const decoder of draft.device(name)!.decoders) {
     const { setup } = latestRevision(decoder);
     if (!setup || inputOf(decoder) !== 'blocks' || Object.hasOwn(decoders, decoder.id)) continue;

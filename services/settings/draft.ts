@@ -2,7 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { NotFoundError } from '../../lib/model/errors.ts';
 import { isUnder } from '../../lib/model/setting-values.ts';
 import type { Device } from '../../proto/generated/tapline/v1/devices.ts';
-import { type ChangeSet, type Link, LinkSet, Setting } from '../../proto/generated/tapline/v1/settings.ts';
+import {
+  type ChangeSet,
+  type Document,
+  type Link,
+  LinkSet,
+  Setting,
+} from '../../proto/generated/tapline/v1/settings.ts';
 
 /** A change set, with its place in the log. */
 export interface Entry extends ChangeSet {
@@ -16,13 +22,16 @@ export class State {
   readonly settings = new Map<string, Setting>();
   readonly devices = new Map<string, Device>();
   readonly linkSets = new Map<string, LinkSet>();
+  /** One that was removed stays, empty. */
+  readonly documents = new Map<string, Document>();
 
-  apply({ revision, timeUs, settings, removedSettings, devices, linkSets }: Entry): void {
+  apply({ revision, timeUs, settings, removedSettings, devices, linkSets, documents }: Entry): void {
     [this.revision, this.timeUs] = [revision, timeUs];
     for (const path of removedSettings) this.settings.delete(path);
     for (const setting of settings) this.settings.set(setting.path, setting);
     for (const device of devices) this.devices.set(device.name, device);
     for (const linkSet of linkSets) this.linkSets.set(linkSet.owner, linkSet);
+    for (const document of documents) this.documents.set(document.path, document);
   }
 
   settingsUnder(prefix: string): Setting[] {
@@ -32,7 +41,7 @@ export class State {
   }
 }
 
-type Changes = Pick<ChangeSet, 'settings' | 'removedSettings' | 'devices' | 'linkSets'>;
+type Changes = Pick<ChangeSet, 'settings' | 'removedSettings' | 'devices' | 'linkSets' | 'documents'>;
 
 /** The state as it will be if a change set lands. Putting what is there already changes nothing. */
 export class Draft {
@@ -42,6 +51,7 @@ export class Draft {
   private readonly settings = new Map<string, Setting | undefined>();
   private readonly devices = new Map<string, Device>();
   private readonly linkSets = new Map<string, LinkSet>();
+  private readonly documents: Document[] = [];
 
   constructor(
     private readonly state: State,
@@ -102,6 +112,15 @@ export class Draft {
     if (!isDeepStrictEqual(device, this.device(device.name))) this.devices.set(device.name, device);
   }
 
+  /** As they are without this draft. */
+  get storedDocuments(): ReadonlyMap<string, Document> {
+    return this.state.documents;
+  }
+
+  putDocument(path: string, json: string): void {
+    this.documents.push({ path, json, revision: this.revision });
+  }
+
   links(): Link[] {
     return [...new Map([...this.state.linkSets, ...this.linkSets]).values()].flatMap(({ links }) => links);
   }
@@ -122,6 +141,7 @@ export class Draft {
       removedSettings: [...this.settings].flatMap(([path, setting]) => (setting ? [] : path)),
       devices: [...this.devices.values()],
       linkSets: [...this.linkSets.values()],
+      documents: this.documents,
     };
     return Object.values(changes).some(({ length }) => length > 0) ? changes : undefined;
   }

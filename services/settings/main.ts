@@ -1,4 +1,4 @@
-import { deviceSubject, FLEET_SUBJECT, namesIn } from '../../lib/bus/subjects.ts';
+import { deviceSubject, fleetSubject, namesIn } from '../../lib/bus/subjects.ts';
 import { declareSetting } from '../../lib/model/declarations.ts';
 import { messageOf } from '../../lib/model/errors.ts';
 import { KEEP_DAYS, keepPath } from '../../lib/model/retention.ts';
@@ -44,7 +44,8 @@ export const runSettings: Service<RpcOptions> = async (context, options) => {
       log.change('tapline', (draft) => BUILT_IN.forEach((setting) => draft.find(setting.path) ?? draft.put(setting))),
     );
     const deviceOf = (subject: string): string => namesIn(subject).device;
-    const { declareDevice, reportValues, recall, upload, declareFleet } = SettingsServiceService;
+    const { declareDevice, reportValues, recall, upload, declareFleet, offerExamples, listDocuments } =
+      SettingsServiceService;
     answerOnBus(bus, deviceSubject('recall'), recall, (request, subject) =>
       api.recall({ ...request, device: deviceOf(subject) }),
     );
@@ -55,7 +56,9 @@ export const runSettings: Service<RpcOptions> = async (context, options) => {
     answerOnBus(bus, deviceSubject('report'), reportValues, (request, subject) =>
       api.reportValues({ ...request, device: deviceOf(subject) }),
     );
-    answerOnBus(bus, FLEET_SUBJECT, declareFleet, api.declareFleet);
+    answerOnBus(bus, fleetSubject('declare'), declareFleet, api.declareFleet);
+    answerOnBus(bus, fleetSubject('examples'), offerExamples, api.offerExamples);
+    answerOnBus(bus, fleetSubject('documents'), listDocuments, api.listDocuments);
     void keepTrying('publish logged settings', signal, () => publishLoggedSettings(bus, log, signal));
     void offerPending();
     await serve(context, options, 'settings', SettingsServiceService, api);

@@ -10,13 +10,14 @@ export const SNAPSHOT_REVISIONS = Number(process.env.TAPLINE_SNAPSHOT_REVISIONS)
 export class Snapshots {
   constructor(private readonly store: ObjectStore) {}
 
-  async save({ revision, timeUs, settings, devices, linkSets }: State): Promise<void> {
+  async save({ revision, timeUs, settings, devices, linkSets, documents }: State): Promise<void> {
     const whole = {
       version: FORMAT_VERSION,
       timeUs,
       settings: [...settings.values()],
       devices: [...devices.values()],
       linkSets: [...linkSets.values()],
+      documents: [...documents.values()],
     };
     const bytes = ChangeSet.encode(ChangeSet.create(whole)).finish();
     const name = `${revision}.${timeUs}`;

@@ -11,6 +11,7 @@ import {
   UsageError,
 } from '../../lib/model/errors.ts';
 import { checkName } from '../../lib/model/names.ts';
+import { withBusFailureNamed } from '../../lib/rpc/methods.ts';
 import { isForeign, roleOf } from '../../lib/service/access.ts';
 import { log } from '../../lib/service/log.ts';
 import { counter } from '../../lib/service/metrics.ts';
@@ -48,13 +49,14 @@ export async function createApp(backend: Backend, { identity }: Tls): Promise<Fa
         .code(403)
         .send({ error: 'Tapline answers only its own pages, and without a login only 127.0.0.1 and localhost.' });
   });
+  // A route that takes a file reads the stream itself, and counts its bytes.
+  app.addContentTypeParser('application/octet-stream', (_, stream, done) => done(null, stream));
   app.addHook('onResponse', async (_, { statusCode }) => answers.inc({ status: statusCode }));
-  app.setErrorHandler((error, _, reply) => {
+  app.setErrorHandler((thrown, _, reply) => {
+    const error = withBusFailureNamed(thrown);
     const status =
       STATUSES.find(([kind]) => error instanceof kind)?.[1] ?? (error as { statusCode?: number }).statusCode ?? 500;
     if (status !== 500) return reply.code(status).send({ error: messageOf(error) });
-    if (/Timeout|Request|JetStream/.test((error as Error).name))
-      return reply.code(503).send({ error: `The bus did not answer (${messageOf(error)}). See tapline status.` });
     log('error', `A request failed: ${(error as Error).stack}`);
     return reply.code(500).send({ error: messageOf(error) });
   });
@@ -93,7 +95,7 @@ function addRoute(app: FastifyInstance, backend: Backend, route: Route): void {
   function callOf(request: FastifyRequest, reply?: FastifyReply): Call<string, never> {
     const names = request.params as Record<string, string>;
     for (const [what, name] of Object.entries(names)) checkName(what, name);
-    checkBody(route.body, request.body);
+    checkBody(route.body, request.body, request.headers['content-type']);
     const given = new Parameters(request, Object.keys(query));
     return { ...backend, given, names, body: request.body as never, request, reply: reply! };
   }

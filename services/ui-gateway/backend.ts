@@ -13,6 +13,8 @@ export interface Backend {
   /** Its address, with its credentials. */
   nats: string;
   access: Access;
+  /** The folder of the operator's plugins. */
+  plugins: string | undefined;
   roster: Roster;
   settings: Api<SettingsServiceService>;
   history: Api<HistoryServiceService>;
@@ -20,14 +22,12 @@ export interface Backend {
 
 export async function connectBackend(
   { bus, tls, signal }: ServiceContext,
-  nats: string,
-  access: Access,
+  own: Pick<Backend, 'nats' | 'access' | 'plugins'>,
 ): Promise<Backend> {
   const roster = await Roster.open(bus, signal);
   return {
     bus,
-    nats,
-    access,
+    ...own,
     roster,
     settings: connectService(roster, tls, 'settings', SettingsServiceService),
     history: connectService(roster, tls, 'history', HistoryServiceService),

@@ -1,7 +1,7 @@
 // Devices and processes as the API shows them: what the settings hold, joined with what the leases tell.
 import type { Roster } from '../../lib/bus/roster.ts';
 import { blocksSubject } from '../../lib/bus/subjects.ts';
-import type { DecoderInfo, DeviceInfo, ProcessInfo } from '../../lib/model/api.ts';
+import type { DecoderInfo, DeviceInfo, Looks, NewDevice, ProcessInfo } from '../../lib/model/api.ts';
 import { currentDecoders } from '../../lib/model/devices.ts';
 import { listOf, NotFoundError } from '../../lib/model/errors.ts';
 import { RESERVED_IDS } from '../../lib/model/names.ts';
@@ -9,6 +9,7 @@ import { formatTime, isPlausibleTime } from '../../lib/model/time.ts';
 import type { JobStatus, Presence } from '../../proto/generated/tapline/v1/cluster.ts';
 import type { DecoderSetup, Device } from '../../proto/generated/tapline/v1/devices.ts';
 import type { Backend } from './backend.ts';
+import { readDocuments } from './documents.ts';
 
 const rounded = (seconds: number): number => Math.round(1000 * seconds) / 1000;
 
@@ -57,6 +58,10 @@ function lastBlockTime({ bus }: Backend, name: string): Promise<string | undefin
 export async function describeDevices(backend: Backend, only = ''): Promise<DeviceInfo[]> {
   const { roster } = backend;
   const devices = only ? [await findDevice(backend, only)] : (await backend.settings.listDevices({ name: '' })).devices;
+  const [looks, added] = await Promise.all([
+    readDocuments<Looks>(backend, 'looks', only),
+    readDocuments<{ device: NewDevice }>(backend, 'added', only),
+  ]);
   const leases = new Map(roster.list('device').map((lease) => [lease.id, lease]));
   const jobs = new Map(
     roster
@@ -66,9 +71,11 @@ export async function describeDevices(backend: Backend, only = ''): Promise<Devi
   const describe = async (device: Device): Promise<DeviceInfo> => {
     const { name, source, sampleRate, channels, operations } = device;
     const { health, host } = leases.get(name) ?? {};
+    const { tags = device.tags, channels: styles, names } = looks.get(name)?.content ?? {};
     const seenUs = health?.lastSeenUs;
     return {
       ...{ name, source, sample_rate: sampleRate, channels, operations, host },
+      ...{ tags, looks: { channels: styles, names }, added: added.get(name)?.content.device },
       state: health?.state ?? 'offline',
       edges_per_second: health?.edgesPerSecond ?? 0,
       last_seen: seenUs && isPlausibleTime(seenUs) ? formatTime(seenUs) : await lastBlockTime(backend, name),

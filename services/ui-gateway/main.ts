@@ -11,12 +11,13 @@ import { observeFleet } from './fleet-metrics.ts';
 export interface GatewayOptions extends Listening {
   /** The bus's address with its credentials, which an editor may ask for. */
   nats: string;
+  plugins: string | undefined;
 }
 
 export const runGateway: Service<GatewayOptions> = async (context, options) => {
   const { bus, signal, ready } = context;
-  const { host, port, access, tls, nats } = options;
-  const backend = await connectBackend(context, nats, access);
+  const { host, port, access, tls, nats, plugins } = options;
+  const backend = await connectBackend(context, { nats, access, plugins });
   observeFleet(backend.roster);
   const app = await createApp(backend, tls);
   await app.listen({ host, port }).catch((error) => Promise.reject(cannotListen(options, '--port', error)));

@@ -8,7 +8,8 @@ const components = { schemas: JSON.parse(readFileSync(assetPath('api-schemas.jso
 const ajv = new Ajv({ strict: false }).addSchema({ components }, 'api');
 const isMediaType = (type: string): boolean => type.includes('/');
 
-export function checkBody(type: string | undefined, body: unknown): void {
+export function checkBody(type: string | undefined, body: unknown, given = ''): void {
+  if (type && isMediaType(type) && given !== type) throw new UsageError(`Send the body as ${type}.`);
   if (!type || isMediaType(type)) return;
   const validate = ajv.getSchema(`api#/components/schemas/${type}`)!;
   if (validate(body)) return;

@@ -154,7 +154,7 @@ test('a host acts as its own devices and no others, until it is revoked', async 
   expect(withoutOrigin(await stack.query('mine', '--decoder', 'sht3x'))).toEqual(
     await recordsOf('decode', sensor, '-P', 'sht3x'),
   );
-  expect(await stack.query('mine', '--decoder', 'big')).toMatchObject([{ message: 'ran' }]);
+  expect((await stack.query('mine', '--decoder', 'big'))[0]).toMatchObject({ message: 'ran' });
   expectRefusal(await acquire('theirs', ...replay).done, 1, /credentials do not allow tapline.device.theirs/);
 
   const live = acquire('live', '--source', 'sim', '-P', 'sht3x');

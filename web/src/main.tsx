@@ -1,6 +1,9 @@
 import { createRoot } from 'react-dom/client';
-import 'uplot/dist/uPlot.min.css';
 import { App } from './App.tsx';
-import './style.css';
+import './style/base.css';
+import './style/forms.css';
+import './style/pages.css';
+import './style/device.css';
+import './style/dashboard.css';
 
 createRoot(document.getElementById('app')!).render(<App />);

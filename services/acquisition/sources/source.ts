@@ -38,7 +38,12 @@ export interface Source extends CaptureFormat {
   close?(): void;
 }
 
-export interface SourceRequest extends DeviceSpec {
+export interface HostedSpec extends DeviceSpec {
+  /** For a simulator: a script that was uploaded, whose builder makes the signal. */
+  builder?: LoadedDecoder;
+}
+
+export interface SourceRequest extends HostedSpec {
   /** What follows the first colon of `source`. */
   argument: string;
   loaded: LoadedDecoder[];

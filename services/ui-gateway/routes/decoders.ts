@@ -1,5 +1,6 @@
-import { uploadModule } from '../../../lib/bus/modules.ts';
+import { getModule, uploadModule } from '../../../lib/bus/modules.ts';
 import type { NewDecoder } from '../../../lib/model/api.ts';
+import { isModulePath } from '../../../lib/model/decoder-spec.ts';
 import { UsageError } from '../../../lib/model/errors.ts';
 import { parseTime } from '../../../lib/model/time.ts';
 import { RULE_TYPES } from '../../../lib/rules/configure.ts';
@@ -10,14 +11,23 @@ import { route } from '../route.ts';
 /** 32 MB of files, in base64. */
 export const MODULE_BODY_BYTES = 44 << 20;
 
-export async function setupOf({ settings }: Backend, given: NewDecoder): Promise<DecoderSetup> {
-  const { name, role = 'decoder', options = {}, files, past } = given;
-  if (files && !Object.hasOwn(files, name))
-    throw new UsageError(`${name} is not among the files. Name the one to run.`);
-  const contents = Object.entries(files ?? {}).map(([file, text]) => [file, Buffer.from(text, 'base64')] as const);
-  const module = files
-    ? await uploadModule(settings.upload, { entry: name, files: new Map(contents) })
-    : (given.module ?? '');
+/** The key of the module: new files, laid over those that were uploaded before. */
+export async function moduleOf(
+  { bus, settings }: Backend,
+  given: Pick<NewDecoder, 'name' | 'files' | 'module'>,
+): Promise<string> {
+  const { name, files, module = '' } = given;
+  if (!files) return module;
+  const all = new Map(module ? (await getModule(bus, { name, module })).files : []);
+  for (const [file, text] of Object.entries(files)) all.set(file, Buffer.from(text, 'base64'));
+  if (!isModulePath(name) || !all.has(name))
+    throw new UsageError(`${name} is no .js or .wasm file among the files. Name the one to run.`);
+  return uploadModule(settings.upload, { entry: name, files: all });
+}
+
+async function setupOf(backend: Backend, given: NewDecoder): Promise<DecoderSetup> {
+  const { name, role = 'decoder', options = {}, past } = given;
+  const module = await moduleOf(backend, given);
   const range = past && {
     fromUs: past.from ? parseTime(past.from) : 0,
     toUs: Math.min(parseTime(past.to ?? 'now'), parseTime('now')),

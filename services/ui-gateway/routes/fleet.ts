@@ -1,5 +1,5 @@
 import type { DiskUse, StackStatus } from '../../../lib/model/api.ts';
-import { messageOf } from '../../../lib/model/errors.ts';
+import { messageOf, NotFoundError } from '../../../lib/model/errors.ts';
 import type { Backend } from '../backend.ts';
 import { describeDevices, describeProcesses } from '../fleet.ts';
 import { route } from '../route.ts';
@@ -34,8 +34,12 @@ export const FLEET_ROUTES = [
     method: 'GET',
     path: '/api/devices',
     summary: 'Devices, with their states and decoders',
+    query: { name: 'Only this one, if it exists' },
     answer: 'DeviceList',
-    json: (call) => describeDevices(call),
+    json: (call) =>
+      describeDevices(call, call.given.names('name')[0]).catch((error) =>
+        error instanceof NotFoundError ? [] : Promise.reject(error),
+      ),
   }),
   route({
     method: 'GET',

@@ -1,8 +1,18 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Readable } from 'node:stream';
 import type { SettingInfo, SettingsAnswer, SettingsChange, SettingWrites } from '../../../lib/model/api.ts';
+import { messageOf, TaplineError } from '../../../lib/model/errors.ts';
 import { formatTime } from '../../../lib/model/time.ts';
+import { formatIni } from '../../../lib/settings-files/ini.ts';
+import { readSettingsFile } from '../../../lib/settings-files/read.ts';
 import type { Setting } from '../../../proto/generated/tapline/v1/settings.ts';
 import { type Call, route } from '../route.ts';
+import { fileNameOf, limited } from '../uploads.ts';
 
+const MAX_FILE_MEGABYTES = 64;
 const PREFIX = { prefix: 'A path, or its first parts' };
 
 /** What does not apply to a setting is left out. */
@@ -49,7 +59,41 @@ async function* changes(
   }
 }
 
+async function loadFile({ settings, given, body }: Call<'name', Readable>): Promise<SettingsAnswer> {
+  const [name, folder] = [fileNameOf(given.text('name')), mkdtempSync(join(tmpdir(), 'tapline-'))];
+  try {
+    await writeFile(join(folder, name), limited(body, MAX_FILE_MEGABYTES));
+    const writes = Array.from(await readSettingsFile(join(folder, name)), ([path, value]) => ({ path, value }));
+    const answer = await settings.setSettings({ writes, origin: `file ${name}`, fromFile: true });
+    return { ...answerOf(answer), skipped: answer.skipped };
+  } catch (error) {
+    if (error instanceof TaplineError)
+      error.message = `${messageOf(error).replaceAll(join(folder, name), name)} Nothing was loaded.`;
+    throw error;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 export const SETTINGS_ROUTES = [
+  route({
+    method: 'GET',
+    path: '/api/settings/file',
+    summary: "All settings as a .ini file in ScopeFoundry's layout",
+    answer: 'text/plain; charset=utf-8',
+    async *bytes({ settings }) {
+      yield formatIni(answerOf(await settings.listSettings({ prefix: '' })).settings);
+    },
+  }),
+  route({
+    method: 'POST',
+    path: '/api/settings/file',
+    summary: 'Loads a .ini or HDF5 file of up to 64 MB, whole or not at all',
+    query: { name: "The file's name" },
+    body: 'application/octet-stream',
+    answer: 'SettingsAnswer',
+    json: loadFile,
+  }),
   route({
     method: 'GET',
     path: '/api/settings',

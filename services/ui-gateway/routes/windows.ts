@@ -2,6 +2,7 @@
 import { readHistoryPosition } from '../../../lib/bus/progress.ts';
 import type {
   DensityAnswer,
+  Extent,
   SeriesAnswer,
   VectorBucketInfo,
   VectorsAnswer,
@@ -72,6 +73,16 @@ function describeBucket({ last, ...reduced }: VectorBucket): VectorBucketInfo {
 }
 
 export const WINDOW_ROUTES = [
+  route({
+    method: 'GET',
+    path: '/api/devices/:device/extent',
+    summary: "When a device's stored samples and points begin and end",
+    answer: 'Extent',
+    async json({ history, names: { device } }): Promise<Extent> {
+      const { fromUs, toUs } = await history.queryExtent({ device });
+      return { from_us: fromUs, to_us: toUs };
+    },
+  }),
   route({
     method: 'GET',
     path: '/api/devices/:device/series',

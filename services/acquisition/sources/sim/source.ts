@@ -22,17 +22,21 @@ export async function openSimulator({
   sampleRate = DEFAULT_RATE,
   channelCount,
   speed = 1,
+  builder,
 }: SourceRequest): Promise<Source> {
   if (speed > MAX_SPEED) throw new UsageError(`A simulator's speed is a factor of up to ${MAX_SPEED}.`);
   const own = loaded.filter(({ spec }) => spec.role === 'decoder');
-  const simulated =
-    argument === '' && own.length > 0 ? own : loadDecoders({ decoders: [argument || 'sht3x'], triggers: [], folder });
+  const simulated = builder
+    ? [builder]
+    : argument === '' && own.length > 0
+      ? own
+      : loadDecoders({ decoders: [argument || 'sht3x'], triggers: [], folder });
   const channels = channelsFor(simulated, sampleRate, channelCount);
   if (channels.length > (channelCount ?? Infinity))
     throw new UsageError(`That traffic needs ${channels.length} channels.`);
-  const traffic = (await Promise.all(simulated.map((decoder) => trafficFor(decoder, { sampleRate, channels })))).map(
-    (bus) => ({ ...bus, intervalSeconds: bus.intervalSeconds / speed }),
-  );
+  const traffic = (
+    await Promise.all(simulated.map((decoder) => trafficFor(decoder, { sampleRate, channels }, decoder === builder)))
+  ).map((bus) => ({ ...bus, intervalSeconds: bus.intervalSeconds / speed }));
 
   async function* capture(signal: AbortSignal): AsyncGenerator<TimedBlock, string | void> {
     const [startedAt, wallStart] = [performance.now(), Date.now()];

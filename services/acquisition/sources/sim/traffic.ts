@@ -83,12 +83,14 @@ export function channelsFor(decoders: readonly LoadedDecoder[], sampleRate: numb
 export async function trafficFor(
   decoder: LoadedDecoder,
   format: CaptureFormat & { sampleRate: number },
+  /** Whether a script's signal builder is meant, though it may also have a demo. */
+  isBuilder = false,
 ): Promise<Traffic> {
   const { spec, module } = decoder;
   const [demo, intervalSeconds] = BUILT_IN.get(spec.name) ?? [];
   if (!demo && isKernel(module))
     throw new UsageError(`${spec.name} has no builder to simulate. Name one that has, such as --source sim:uart.`);
-  if (!demo) return scriptTraffic(decoder, format);
+  if (!demo) return scriptTraffic(decoder, format, isBuilder);
   const { channels, values } = await configure(spec, module, format);
   return {
     channels,
@@ -97,8 +99,14 @@ export async function trafficFor(
   };
 }
 
-function scriptTraffic({ spec, module }: LoadedDecoder, format: CaptureFormat & { sampleRate: number }): Traffic {
-  const isDemo = drawForm(module, [], {}, format).entryPoints.includes('on_build_demo_signals');
+function scriptTraffic(
+  { spec, module }: LoadedDecoder,
+  format: CaptureFormat & { sampleRate: number },
+  isBuilder: boolean,
+): Traffic {
+  const { entryPoints } = drawForm(module, [], {}, format);
+  const isDemo =
+    entryPoints.includes('on_build_demo_signals') && !(isBuilder && entryPoints.includes('on_build_signals'));
   const { block } = buildSignal(module, { options: spec.options, isDemo, samples: SCRIPT_SAMPLES, ...format });
   const { samples, end } = block;
   const channels = format.channels

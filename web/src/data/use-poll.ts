@@ -1,0 +1,37 @@
+import { useCallback, useEffect, useRef, useState } from 'react';
+import { type GatewayError, get, type Query } from './gateway.ts';
+import { repeat } from './repeat.ts';
+
+export interface Polled<Answer> {
+  /** The last answer, which stays while later requests fail. */
+  data?: Answer;
+  error?: GatewayError;
+  refresh(): void;
+}
+
+/** Loads now and then after each pause. Another `key` forgets the answer and starts again. */
+export function useLoad<Answer>(
+  key: string,
+  load: (signal: AbortSignal) => Promise<Answer>,
+  pauseMs: number,
+): Polled<Answer> {
+  const [state, setState] = useState<{ key: string; data?: Answer; error?: GatewayError }>({ key });
+  const latest = useRef({ load, pauseMs, wake: () => {} });
+  Object.assign(latest.current, { load, pauseMs });
+  useEffect(() => {
+    const stopping = new AbortController();
+    const { signal } = stopping;
+    const task = (): Promise<unknown> =>
+      latest.current.load(signal).then(
+        (data) => signal.aborted || setState({ key, data }),
+        (error) => signal.aborted || setState((old) => ({ key, data: old.key === key ? old.data : undefined, error })),
+      );
+    latest.current.wake = repeat(task, () => latest.current.pauseMs, signal);
+    return () => stopping.abort();
+  }, [key]);
+  return { ...(state.key === key && state), refresh: useCallback(() => latest.current.wake(), []) };
+}
+
+export function usePoll<Answer>(path: string, query: Query, pauseMs: number): Polled<Answer> {
+  return useLoad(JSON.stringify([path, query]), (signal) => get<Answer>(path, query, signal), pauseMs);
+}
