@@ -8,6 +8,7 @@ import { hasSigrok, ROUNDS } from './measure.ts';
 import { benchPipeline } from './pipeline.ts';
 import { benchScripts } from './scripts.ts';
 import { benchSettings } from './settings.ts';
+import { benchTab, benchTimeline, benchWidgets } from './web.ts';
 
 const BENCHMARKS = {
   decode: benchDecode,
@@ -18,6 +19,9 @@ const BENCHMARKS = {
   fleet: benchFleet,
   soak: benchSoak,
   history: benchHistory,
+  timeline: benchTimeline,
+  tab: benchTab,
+  widgets: benchWidgets,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -33,9 +33,9 @@ export function scratchFolder() {
 }
 
 /** Starts the command. `output` grows as it runs, and `done` gives that with the exit status. */
-export function startTapline(parameters, env = {}) {
+export function startTapline(parameters, env = {}, command = TAPLINE) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TAPLINE_'));
-  const child = spawn(process.execPath, [TAPLINE, ...parameters], {
+  const child = spawn(process.execPath, [command, ...parameters], {
     env: { ...Object.fromEntries(inherited), ...env },
   });
   adopt(child);

@@ -7,12 +7,12 @@ import { launchNats } from '../../cli/supervisor/nats-server.ts';
 import { adopt, eventually, recordsOf, startTapline, tapline } from './environment.ts';
 
 export class Stack {
-  constructor(folder) {
-    this.folder = folder;
+  constructor(folder, command) {
+    [this.folder, this.command] = [folder, command];
   }
 
   async start(flags = [], env = {}) {
-    this.up = startTapline(['up', '--data', this.folder, '--port', '0', ...flags], env);
+    this.up = startTapline(['up', '--data', this.folder, '--port', '0', ...flags], env, this.command);
     const { child, output } = this.up;
     await eventually(() => output.stdout.includes('\n') || child.exitCode !== null);
     this.url = /^Tapline is ready at (\S+)\n$/.exec(output.stdout)?.[1];
@@ -54,6 +54,11 @@ export class Stack {
 
   async get(path) {
     return (await fetch(this.url + path)).json();
+  }
+
+  send(method, path, body) {
+    const content = body && { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
+    return fetch(this.url + path, { method, ...content });
   }
 }
 

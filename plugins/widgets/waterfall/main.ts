@@ -58,9 +58,9 @@ export default {
     const [channel] = inputs.channels;
     if (!channel) return drawNote(drawing);
     const area = {
-      x: rect.x + 14,
+      x: rect.x + 30,
       y: rect.y + LEGEND_HEIGHT + 6,
-      width: rect.width - 28,
+      width: rect.width - 44,
       height: rect.height - LEGEND_HEIGHT - 8 - AXIS.height,
     };
     const levels = levelsOf(properties, [channel]);

@@ -30,8 +30,9 @@ export function DecoderList({ entries, showsDevice, onChanged }: Props): ReactEl
           return (
             <li key={`${device.name}/${id}`}>
               <div className="row">
-                <strong>{showsDevice ? `${device.name} / ${id}` : id}</strong>
-                <span className="muted grow">{name === id ? role : name}</span>
+                <strong className="grow clipped" title={id}>
+                  {id} <span className="muted">{showsDevice ? device.name : name === id ? role : name}</span>
+                </strong>
                 <StateBadge state={state} />
                 {mayEdit && !past && (
                   <Button icon="edit" label={`Change ${id}`} onClick={() => setEdited([device, decoder])} />

@@ -68,7 +68,7 @@ export function DeviceRow({ device, recent, alerts }: Props): ReactElement {
         <div className="trends">
           {shown.slice(0, MAX_SPARKLINES).map(({ series, color, unit }, index) => (
             <div key={index} className="trend">
-              <Sparkline series={series} fromUs={recent!.from_us} toUs={recent!.to_us} color={color} />
+              <Sparkline series={series} fromUs={series.time_us[0]} toUs={recent!.to_us} color={color} />
               <span>
                 {withUnit(series.latest, unit, 4)}
                 <small>{series.title}</small>

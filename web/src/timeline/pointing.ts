@@ -11,7 +11,7 @@ import type { Snapshot } from './snapshot.ts';
 import type { Timeline } from './timeline.ts';
 import { between, type Instant, instantAt, instantIn } from './view.ts';
 
-const REACH_PIXELS = { point: 12, edge: 6, mark: 4 };
+const REACH_PIXELS = { point: 30, edge: 6, mark: 4 };
 
 export interface Pointed {
   lines: string[];

@@ -3,7 +3,7 @@ import type { Palette } from '../../../lib/sdk/widget.d.ts';
 import { channelKey, lookOf, type Styled } from './looks.ts';
 import type { Snapshot } from './snapshot.ts';
 
-const HEIGHTS = { logic: 38, items: 28, perSize: 48, least: 30 };
+const HEIGHTS = { logic: 48, items: 30, perSize: 64, least: 30 };
 
 export type RowContent =
   | { kind: 'logic'; channel: number }

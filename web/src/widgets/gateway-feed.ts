@@ -7,6 +7,8 @@ import type { Feed } from './kept-channel.ts';
 import { type ChannelSet, loadChannels } from './load-channels.ts';
 
 const UNUSED_MS = 10_000;
+/** History is a little behind, so the moments just before a freeze arrive after it. */
+const SETTLING_MS = 15_000;
 const PAUSE_MS = { failed: 3000, stale: 1000, polled: 2000, live: 300_000 };
 
 interface Group {
@@ -100,8 +102,8 @@ export class GatewayFeed implements Feed {
         }
       });
     };
-    const pauseMs = (): number =>
-      group.problem ? PAUSE_MS.failed : listen || endUs !== undefined ? PAUSE_MS.live : PAUSE_MS.polled;
+    const isSettled = (): boolean => (endUs === undefined ? Boolean(listen) : Date.now() - endUs / 1000 > SETTLING_MS);
+    const pauseMs = (): number => (group.problem ? PAUSE_MS.failed : isSettled() ? PAUSE_MS.live : PAUSE_MS.polled);
     const loadAgain = repeat(() => load().catch((error) => (group.problem = messageOf(error))), pauseMs, signal);
   }
 }

@@ -111,6 +111,14 @@ export async function loadChannels(get: Get, scope: Scope, signal: AbortSignal):
       { time: series.time_us.at(-1)!, values: [series.latest], rows: 1 },
       series.capture,
     ];
+    // A long range is read from rollups, whose last bucket may reach past a frozen end.
+    if (scope.endUs !== undefined && channel.current.time > scope.endUs) {
+      const query = { kind: 'point', decoder: series.decoder, text: series.title, to, newest_first: true, limit: 16 };
+      const { records } = await ask<SearchAnswer>('search', query);
+      const point = records.find((record) => record.kind === 'point' && record.title === series.title);
+      if (point?.kind === 'point') channel.current = { time: parseTime(point.time), values: [point.value], rows: 1 };
+      else set.all.delete(`${series.decoder}/${series.title}`);
+    }
   }
 
   const frames = { kind: 'vector,matrix', to, newest_first: true };
