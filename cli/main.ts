@@ -26,6 +26,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   export: ['Write stored samples or channels to a file', () => import('./commands/export.ts')],
   download: ['Save a file that a running script has written', () => import('./commands/download.ts')],
   settings: ['List, read and change settings', () => import('./commands/settings.ts')],
+  run: ['Run a measurement, or list them', () => import('./commands/run.ts')],
   status: ['Show who runs what, how far behind, and the use of the disk', () => import('./commands/status.ts')],
   access: ['Show the tokens, and let hosts join', () => import('./commands/access.ts')],
 };

@@ -20,6 +20,10 @@ const KINDS: Record<string, { types: string[]; trial(name: string): string }> = 
     types: ['hardware.d.ts'],
     trial: (name) => `tapline acquire ${name} --source hardware:./${name}/${name}.mjs`,
   },
+  measurement: {
+    types: ['measurement.d.ts', 'hardware.d.ts'],
+    trial: (name) => `tapline up --demo --plugins ${name}, and then: tapline run ${name}`,
+  },
   widget: {
     types: ['widget.d.ts'],
     trial: (name) => `mkdir -p plugins && tapline pack ${name} -o plugins && tapline up --demo --plugins plugins`,
@@ -55,8 +59,13 @@ async function metadataOf(name: string, given: Arguments): Promise<Record<string
 
 export const command: Command = {
   operands: [Object.keys(KINDS).join('|'), 'NAME'],
-  flags: METADATA,
-  examples: ['decoder lm75', 'hardware oven', 'widget dial --title Dial --vendor "Test lab"'],
+  flags: { template: { value: 'simple|dialog|plot', help: 'Which kind of measurement (simple)' }, ...METADATA },
+  examples: [
+    'decoder lm75',
+    'hardware oven',
+    'measurement burn_in --template plot',
+    'widget dial --title Dial --vendor "Test lab"',
+  ],
 
   async run(given) {
     const [kind, name] = given.operands;
@@ -65,11 +74,17 @@ export const command: Command = {
     checkName(kind, name);
     if (existsSync(name)) throw new TaplineError(`${name} exists already. Choose another name, or move it away.`);
     const { types, trial } = KINDS[kind];
-    const templates = join(SDK, 'templates', kind);
+    const templates = join(
+      SDK,
+      'templates',
+      kind,
+      kind === 'measurement' ? given.choice('template', ['simple', 'dialog', 'plot']) : '',
+    );
     // Each replaces a whole string of a template.
     const strings: Record<string, string> = {
       TAPLINE: join(packageRoot, 'cli', 'tapline.cjs'),
       'widget-testing': pathToFileURL(assetPath('node', 'widget-testing.js')).href,
+      'measurement-testing': pathToFileURL(assetPath('node', 'measurement-testing.js')).href,
       ...(kind === 'widget' && (await metadataOf(name, given))),
     };
     try {

@@ -38,6 +38,11 @@ const SERVICES: Record<string, (given: Arguments) => Promise<Start>> = {
     const { runSettings } = await import('../../services/settings/main.ts');
     return (context) => runSettings(context, rpcOf(given));
   },
+  async measurement(given) {
+    const { runMeasurements } = await import('../../services/measurement/main.ts');
+    const own = { folder: join(dataFolderOf(given), 'measurements'), plugins: given.text('plugins') };
+    return (context) => runMeasurements(context, { ...rpcOf(given), ...own });
+  },
   async 'ui-gateway'(given) {
     const { runGateway } = await import('../../services/ui-gateway/main.ts');
     const [host, port] = [given.text('listen') ?? LOOPBACK, given.integer('port', 0, 65_535) ?? DEFAULT_PORT];

@@ -76,7 +76,7 @@ export const command: Command = {
       stack = undefined;
       rmSync(stackFilePath(plan.folder), { force: true });
       // In the order that data flows, so that each can finish its work.
-      await supervisor.stop(['acquisition', 'ui-gateway'], ['decoder'], ['history', 'settings']);
+      await supervisor.stop(['measurement'], ['acquisition', 'ui-gateway'], ['decoder'], ['history', 'settings']);
     }
     process.exit(0);
   },
@@ -142,7 +142,9 @@ async function startAll(supervisor: Supervisor, plan: Plan, given: Arguments): P
   const start = (name: string): Promise<string | undefined> =>
     supervisor.start(name, launchNode(join(packageRoot, 'cli', 'tapline.cjs'), ['service', name], environment));
   const [url] = await Promise.all(
-    ['ui-gateway', 'settings', 'history', 'acquisition', ...Array(plan.workers).fill('decoder')].map(start),
+    ['ui-gateway', 'settings', 'history', 'acquisition', 'measurement', ...Array(plan.workers).fill('decoder')].map(
+      start,
+    ),
   );
   port = Number(/:(\d+)$/.exec(url!)![1]);
   return { version: 1, pid: process.pid, url: url!, nats, tokens, tls, isOpen: !isLoopback(host) };

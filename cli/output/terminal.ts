@@ -65,17 +65,17 @@ export function printTable(rows: readonly (readonly unknown[])[], indent = ''): 
 }
 
 /** Returns a function that draws a bar for a fraction, on a terminal only, and not for work that is over in a moment. */
-export function progressBar(label: string): (fraction: number) => void {
+export function progressBar(label: string): (fraction: number, note?: string) => void {
   if (!isatty(STDERR)) return () => {};
   let drawAt = performance.now() + 200;
-  return (fraction) => {
+  return (fraction, note = '') => {
     if (performance.now() < drawAt) return;
     drawAt = performance.now() + 100;
     const filled = Math.round(30 * Math.min(1, fraction));
     writeAll(
       STDERR,
       Buffer.from(
-        `${CLEAR_LINE}${label} ${'█'.repeat(filled)}${'░'.repeat(30 - filled)} ${Math.floor(100 * Math.min(1, fraction))} %`,
+        `${CLEAR_LINE}${label} ${'█'.repeat(filled)}${'░'.repeat(30 - filled)} ${Math.floor(100 * Math.min(1, fraction))} % ${printable(note).slice(0, Math.max(0, (process.stderr.columns || 80) - label.length - 40))}`,
       ),
     );
     showsProgress = true;

@@ -4,6 +4,7 @@ import type { Dashboard } from './dashboard.ts';
 import type { Form } from './form.ts';
 import type { Axis, DecoderEvent, StoredRecord } from './records.ts';
 
+export type { ButtonPress, MeasurementList, NewRun, RunInfo, RunList } from './measurements.ts';
 export type { StoredRecord };
 
 /** A viewer may only read. */

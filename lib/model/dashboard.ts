@@ -2,6 +2,8 @@
 export const GRID_COLUMNS = 24;
 /** In a channel's or a setting's path, stands for the device that the viewer has chosen. */
 export const DEVICE_VARIABLE = '$device';
+/** Among a cell's inputs, stands for its widget's first slot. */
+export const FIRST_SLOT = '*';
 
 export type PropertyValues = Record<string, number | boolean | string>;
 

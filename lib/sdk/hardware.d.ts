@@ -53,6 +53,14 @@ export interface Reading {
   rowAxis?: Axis;
 }
 
+/** An instrument's SCPI connection, for measurements to lease. */
+export interface ScpiLine {
+  /** The driver's command strings, by name. */
+  commands?: Record<string, string>;
+  command(text: string): unknown;
+  query(text: string): string | Promise<string>;
+}
+
 /** One connection to an instrument, as its plugin sees it. */
 export interface Connection {
   /** What follows the plugin's name in the source, such as an address. */
@@ -68,6 +76,8 @@ export interface Connection {
   plot(...readings: Reading[]): void;
   /** Runs a task again and again, with this pause between, and never during a read, a write or an operation. */
   poll(milliseconds: number, task: () => unknown): void;
+  /** During a lease nothing is polled. After it the connection is made anew, which undoes the measurement's set-up. */
+  offerScpi(line: ScpiLine): void;
 }
 
 export interface HardwarePlugin {

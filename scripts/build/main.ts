@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { buildHelpers } from './assembly.ts';
 import { buildDecoders } from './decoders.ts';
-import { buildNode, buildProto, buildSchemas, buildWeb, buildWidgets } from './programs.ts';
+import { buildMeasurements, buildNode, buildProto, buildSchemas, buildWeb, buildWidgets } from './programs.ts';
 import { buildSandbox } from './sandbox.ts';
 
 const STEPS: Record<string, () => Promise<void>> = {
@@ -15,6 +15,7 @@ const STEPS: Record<string, () => Promise<void>> = {
   schemas: buildSchemas,
   node: buildNode,
   widgets: buildWidgets,
+  measurements: buildMeasurements,
   web: buildWeb,
 };
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { createGenerator } from 'ts-json-schema-generator';
@@ -33,6 +33,8 @@ export async function buildNode(): Promise<void> {
       main: 'cli/main.ts',
       'decode-thread': 'services/decoder/thread.ts',
       'form-thread': 'services/ui-gateway/forms/thread.ts',
+      'measurement-thread': 'services/measurement/thread.ts',
+      'measurement-testing': 'lib/sdk/measurement-testing.ts',
       'widget-testing': 'lib/sdk/widget-testing.ts',
       'settings-client': 'lib/sdk/settings-client.ts',
       reaper: 'cli/supervisor/reaper.ts',
@@ -57,8 +59,16 @@ export async function buildNode(): Promise<void> {
 /** The built-in widgets are packed and served as a user's are. */
 export async function buildWidgets(): Promise<void> {
   mkdirSync('dist/widgets', { recursive: true });
-  for (const name of readdirSync('plugins/widgets').filter((folder) => folder !== 'common'))
+  for (const name of readdirSync('plugins/widgets').filter((folder) => existsSync(`plugins/widgets/${folder}/main.ts`)))
     writeFileSync(`dist/widgets/${name}.widget.js`, await packWidget(`plugins/widgets/${name}/main.ts`));
+}
+
+export async function buildMeasurements(): Promise<void> {
+  const names = readdirSync('plugins/measurements').filter((name) =>
+    existsSync(`plugins/measurements/${name}/main.ts`),
+  );
+  const entryPoints = Object.fromEntries(names.map((name) => [name, `plugins/measurements/${name}/main.ts`]));
+  await build({ entryPoints, outdir: 'dist/measurements', ...FOR_NODE, format: 'esm' });
 }
 
 export async function buildWeb(): Promise<void> {

@@ -5,14 +5,14 @@ import { listOf, messageOf, NotFoundError, UnavailableError, UsageError } from '
 import { isUnder } from '../../lib/model/setting-values.ts';
 import type { Api } from '../../lib/rpc/methods.ts';
 import { type SettingsServiceService, WatchSettingsResponse } from '../../proto/generated/tapline/v1/settings.ts';
-import { declareDeviceLinks, declareFleet, declareHardware } from './declare.ts';
+import { declareDeviceLinks, declareFleet, declareHardware, declareMeasurement } from './declare.ts';
 import { declareDevice, putDecoder } from './devices.ts';
 import { putDocument } from './documents.ts';
 import { Draft } from './draft.ts';
 import type { Hardware } from './hardware.ts';
 import type { SettingsLog } from './log.ts';
 import { setUp } from './set-up.ts';
-import { applyWrites, screenFile } from './writes.ts';
+import { applyReports, applyWrites, screenFile } from './writes.ts';
 
 export function settingsApi(bus: Bus, log: SettingsLog, hardware: Hardware): Api<SettingsServiceService> {
   return {
@@ -65,6 +65,15 @@ export function settingsApi(bus: Bus, log: SettingsLog, hardware: Hardware): Api
     },
 
     declareFleet: (request) => log.change('fleet', (draft) => declareFleet(bus, draft, request).then(() => ({}))),
+
+    declareMeasurement: (request) =>
+      log.change(`measurement ${request.name}`, (draft) => declareMeasurement(bus, draft, request).then(() => ({}))),
+
+    async reportMeasurement({ name, values, origin }) {
+      const byPath = new Map(Object.entries(values).map(([each, value]) => [`mm/${name}/${each}`, value]));
+      await log.change(origin, (draft) => applyReports(bus, draft, byPath));
+      return {};
+    },
 
     async listDevices({ name }) {
       const { devices } = await log.sync();

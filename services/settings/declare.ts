@@ -7,6 +7,7 @@ import { acceptValue, isUnder } from '../../lib/model/setting-values.ts';
 import type {
   DeclareDeviceRequest,
   DeclareFleetRequest,
+  DeclareMeasurementRequest,
   Link,
   Setting,
 } from '../../proto/generated/tapline/v1/settings.ts';
@@ -80,6 +81,22 @@ export async function declareFleet(
   for (const { path, logged } of merged) if (logged) setLogged(draft, path, true);
   await declareRules(bus, draft, rules);
   await declareLinks(bus, draft, 'fleet', links);
+}
+
+/** What a fleet file has declared beside them stays. */
+export function declareMeasurement(
+  bus: Bus,
+  draft: Draft,
+  { name, settings, links }: DeclareMeasurementRequest,
+): Promise<void> {
+  const merged = settings.map((declared): Setting => {
+    const path = `mm/${name}/${declared.path}`;
+    const { value, logged } = keepable(draft.find(path), declared) ?? declared;
+    return { ...declared, path, value, logged, declared: draft.find(path)?.declared };
+  });
+  draft.replace(({ path, fromFleet }) => isUnder(path, `mm/${name}`) && !fromFleet, merged);
+  for (const { path, logged } of merged) if (logged) setLogged(draft, path, true);
+  return declareLinks(bus, draft, `mm/${name}`, links);
 }
 
 /** The stored setting, if its value still suits the new declaration. */

@@ -17,7 +17,12 @@ import { publishLoggedSettings } from './logged.ts';
 const PENDING_MS = 500;
 const BUILT_IN = [
   declareSetting('app/sample', { type: 'string', description: 'What is being tested, as free text' }),
-  declareSetting('app/save_dir', { type: 'file', description: 'The folder for saved files' }),
+  declareSetting('app/save_dir', { type: 'file', description: 'Where a copy of each data file goes' }),
+  declareSetting('app/data_fname_format', {
+    type: 'string',
+    value: '{timestamp:%y%m%d_%H%M%S}_{measurement.name}.{ext}',
+    description: 'How data files are named',
+  }),
   ...Object.entries(KEEP_DAYS).map(([name, value]) =>
     declareSetting(keepPath(name), {
       type: 'float',

@@ -5,6 +5,7 @@ import type { Api } from '../../lib/rpc/methods.ts';
 import type { Access } from '../../lib/service/access.ts';
 import type { ServiceContext } from '../../lib/service/service.ts';
 import { HistoryServiceService } from '../../proto/generated/tapline/v1/history.ts';
+import { MeasurementServiceService } from '../../proto/generated/tapline/v1/measurement.ts';
 import { SettingsServiceService } from '../../proto/generated/tapline/v1/settings.ts';
 
 /** What the routes ask. */
@@ -18,6 +19,7 @@ export interface Backend {
   roster: Roster;
   settings: Api<SettingsServiceService>;
   history: Api<HistoryServiceService>;
+  measurement: Api<MeasurementServiceService>;
 }
 
 export async function connectBackend(
@@ -31,5 +33,6 @@ export async function connectBackend(
     roster,
     settings: connectService(roster, tls, 'settings', SettingsServiceService),
     history: connectService(roster, tls, 'history', HistoryServiceService),
+    measurement: connectService(roster, tls, 'measurement', MeasurementServiceService),
   };
 }

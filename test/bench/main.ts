@@ -5,6 +5,7 @@ import { benchDecode } from './decode.ts';
 import { benchFleet, benchSoak } from './fleet.ts';
 import { benchHistory } from './history.ts';
 import { hasSigrok, ROUNDS } from './measure.ts';
+import { benchMeasurements } from './measurements.ts';
 import { benchPipeline } from './pipeline.ts';
 import { benchScripts } from './scripts.ts';
 import { benchSettings } from './settings.ts';
@@ -19,6 +20,7 @@ const BENCHMARKS = {
   fleet: benchFleet,
   soak: benchSoak,
   history: benchHistory,
+  measurements: benchMeasurements,
   timeline: benchTimeline,
   tab: benchTab,
   widgets: benchWidgets,

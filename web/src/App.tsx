@@ -10,6 +10,7 @@ import { DevicePage } from './device/DevicePage.tsx';
 import { EventsPage } from './events/EventsPage.tsx';
 import { FleetPage } from './fleet/FleetPage.tsx';
 import { Login } from './Login.tsx';
+import { MeasurementsPage } from './measurements/MeasurementsPage.tsx';
 import { SettingsPage } from './settings/SettingsPage.tsx';
 import { Button } from './ui/Button.tsx';
 import { Waiting } from './ui/Notice.tsx';
@@ -20,6 +21,7 @@ const PAGES: Record<string, { title: string; under?: string; Page(props: Route):
   fleet: { title: 'Fleet', Page: FleetPage },
   device: { title: 'Device', under: 'fleet', Page: DevicePage },
   events: { title: 'Events', Page: EventsPage },
+  measurements: { title: 'Measurements', Page: MeasurementsPage },
   settings: { title: 'Settings', Page: SettingsPage },
 };
 

@@ -1,3 +1,4 @@
+import { FIRST_SLOT } from '../../model/dashboard.ts';
 import type { ChannelInfo, Slot, Widget } from '../../sdk/widget.d.ts';
 
 /** DEVICE/DECODER. A channel's title may itself hold a slash. */
@@ -21,8 +22,8 @@ export function fillSlots<Each extends ChannelInfo>(
 ): Record<string, Each[]> {
   let room = widget.maxChannels;
   return Object.fromEntries(
-    widget.slots.map((slot) => {
-      const named = (chosen[slot.id] ?? []).flatMap((wanted) =>
+    widget.slots.map((slot, index) => {
+      const named = (chosen[slot.id] ?? (index === 0 ? chosen[FIRST_SLOT] : undefined) ?? []).flatMap((wanted) =>
         channels.filter(({ key }) => key === wanted || groupOf(key) === wanted),
       );
       const taken = [...new Set(named)]

@@ -107,7 +107,8 @@ export class AnalyzerDriver implements Driver {
     if (Object.keys(changes).length > 0) this.source = await this.reopen(changes).catch(() => this.source);
   }
 
-  async control({ name, write }: ControlRequest): Promise<Partial<ControlResponse>> {
+  async control({ name, write, lease }: ControlRequest): Promise<Partial<ControlResponse>> {
+    if (lease) throw new UsageError(`${this.spec.name} is an analyzer. Choose a device whose source is scpi:.`);
     if (!Object.hasOwn(OPTIONS, name)) throw new UsageError(`${this.spec.name} has nothing named ${name}.`);
     const current = (): number => valuesOf(this.source)[name as Option];
     if (write === undefined || write === current()) return { value: current() };

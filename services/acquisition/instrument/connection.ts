@@ -1,10 +1,19 @@
-import { listOf, messageOf, TaplineError, UsageError } from '../../../lib/model/errors.ts';
-import type { Binding, Connection, HardwarePlugin, Reading, SettingValue } from '../../../lib/sdk/hardware.d.ts';
+import { LimitError, listOf, messageOf, TaplineError, UsageError } from '../../../lib/model/errors.ts';
+import type {
+  Binding,
+  Connection,
+  HardwarePlugin,
+  Reading,
+  ScpiLine,
+  SettingValue,
+} from '../../../lib/sdk/hardware.d.ts';
 import { log } from '../../../lib/service/log.ts';
 import { childOf, sleep } from '../../../lib/service/waiting.ts';
 
 /** For any one call into a plugin. It is less than the settings service waits, so that its caller hears the cause. */
 const CALL_MS = 15_000;
+/** A reply must fit into one NATS message. */
+const MAX_REPLY_CHARACTERS = 1_000_000;
 
 export interface Surroundings {
   plugin: HardwarePlugin;
@@ -13,6 +22,7 @@ export interface Surroundings {
   values: Map<string, unknown>;
   report(values: Record<string, SettingValue>): void;
   plot(readings: Reading[]): void;
+  isPaused(): boolean;
 }
 
 /** One connection of a hardware plugin. Its calls run one at a time, since an instrument has one line. */
@@ -21,6 +31,7 @@ export class PluginConnection implements Connection {
   readonly signal: AbortSignal;
   /** What ended it, if it did not end on request. */
   failure: unknown;
+  line: ScpiLine | undefined;
   private readonly ending: AbortController;
   private readonly bindings = new Map<string, Binding<SettingValue>>();
   private readonly operations = new Map<string, () => unknown>();
@@ -60,9 +71,13 @@ export class PluginConnection implements Connection {
   poll(milliseconds: number, task: () => unknown): void {
     const keepPolling = async (): Promise<void> => {
       for (; !this.signal.aborted; await sleep(milliseconds, this.signal))
-        await this.call(() => this.signal.aborted || task());
+        await this.call(() => this.signal.aborted || this.surroundings.isPaused() || task());
     };
     keepPolling().catch((error) => this.fail(error));
+  }
+
+  offerScpi(line: ScpiLine): void {
+    this.line = line;
   }
 
   async open(): Promise<void> {
@@ -101,6 +116,16 @@ export class PluginConnection implements Connection {
     if (!this.operations.has(name))
       throw new TaplineError(`Its plugin declares the operation "${name}", but did not bind it.`);
     await this.call(this.operations.get(name)!);
+  }
+
+  async scpi(text: string, isQuery: boolean): Promise<string> {
+    const reply = await this.call(async () =>
+      isQuery ? this.line!.query(text) : (await this.line!.command(text), ''),
+    );
+    if (reply.length <= MAX_REPLY_CHARACTERS) return reply;
+    throw new LimitError(
+      `The reply to ${text} is longer than ${MAX_REPLY_CHARACTERS} characters. Lower the resolution.`,
+    );
   }
 
   private declared(name: string): string {

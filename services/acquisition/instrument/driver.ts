@@ -1,6 +1,6 @@
 import { recordsSubject } from '../../../lib/bus/subjects.ts';
 import { declareLink, declareSetting, pathsOf } from '../../../lib/model/declarations.ts';
-import { listOf, messageOf, UsageError } from '../../../lib/model/errors.ts';
+import { listOf, messageOf, TaplineError, UsageError } from '../../../lib/model/errors.ts';
 import type { DeviceSpec } from '../../../lib/model/fleet.ts';
 import { checkName, INSTRUMENT_ID } from '../../../lib/model/names.ts';
 import { acceptValue } from '../../../lib/model/setting-values.ts';
@@ -13,13 +13,17 @@ import type {
   ControlRequest,
   ControlResponse,
   DeclareDeviceRequest,
+  InstrumentLease,
 } from '../../../proto/generated/tapline/v1/settings.ts';
 import { type Driver, type Host, valuesByName } from '../driver.ts';
 import type { Destination } from '../outbox/outbox.ts';
 import { PluginConnection } from './connection.ts';
+import { Leasing } from './lease.ts';
 import { Readings } from './readings.ts';
 
 const CONNECTED = 'connected';
+/** How long a lease waits for a connection that is being made, as after the lease before it. */
+const CONNECTING_MS = 3000;
 
 /** Hosts a hardware plugin. While its `connected` setting is on, a connection that fails is made again. */
 export class InstrumentDriver implements Driver {
@@ -29,6 +33,10 @@ export class InstrumentDriver implements Driver {
   private readonly declared: Partial<DeclareDeviceRequest>;
   private readonly values: Map<string, unknown>;
   private readonly asked = new Bell();
+  private readonly opened = new Bell();
+  private readonly leasing: Leasing;
+  /** Why the last connection ended. */
+  private ending = 'it has not been connected yet';
   private connection: PluginConnection | undefined;
   /** Settles when the attempt that a write of `connected` waits for is over. */
   private attempt: ((failure?: unknown) => void) | undefined;
@@ -43,6 +51,10 @@ export class InstrumentDriver implements Driver {
       return `${spec.name}.${epoch}.${first}`;
     };
     this.destination = { subject: recordsSubject(spec.name, INSTRUMENT_ID), identify };
+    this.leasing = new Leasing(spec.name, (measurement) => {
+      this.ending = `${measurement} had it`;
+      void this.connection?.close();
+    });
     this.declared = declarationOf(spec, plugin);
     this.values = valuesByName(this.declared.settings!);
   }
@@ -55,8 +67,11 @@ export class InstrumentDriver implements Driver {
     for (const [name, value] of values) this.values.set(name, value);
   }
 
-  async control({ name, write, operate }: ControlRequest): Promise<Partial<ControlResponse>> {
-    const { connection, values } = this;
+  async control({ name, write, operate, lease, release, scpi }: ControlRequest): Promise<Partial<ControlResponse>> {
+    const { connection, values, leasing } = this;
+    if (release) return (leasing.release(release), {});
+    if (lease) return { value: await this.lease(lease) };
+    if (scpi) return (leasing.check(scpi.holder), { value: await this.withLine().scpi(scpi.text, scpi.isQuery) });
     if (name === CONNECTED && !operate)
       return write === undefined ? { value: values.get(CONNECTED) } : this.setConnected(write);
     if (!connection || connection.signal.aborted) {
@@ -77,6 +92,7 @@ export class InstrumentDriver implements Driver {
     const seen = (): void => void (health.lastSeenUs = Date.now() * 1000);
     const surroundings = {
       ...{ plugin, argument, values },
+      isPaused: () => this.leasing.isLeased,
       report: (reported: Record<string, unknown>) => (seen(), host.report(reported)),
       plot: (plotted: Reading[]) => (seen(), readings.add(plotted)),
     };
@@ -95,6 +111,8 @@ export class InstrumentDriver implements Driver {
         )
       ) {
         [this.connection, hasWorked] = [connection, true];
+        this.ending = 'it was disconnected';
+        this.opened.ring();
         Object.assign(health, { state: 'connected', problem: '' });
         this.endAttempt();
         const openedAt = performance.now();
@@ -103,13 +121,31 @@ export class InstrumentDriver implements Driver {
       }
       await connection.close();
       const { failure } = connection;
-      readings.interrupt(failure ? messageOf(failure) : 'it was disconnected');
+      if (failure) this.ending = messageOf(failure);
+      readings.interrupt(this.ending);
       if (!failure || this.endAttempt(failure)) continue;
       if (!hasWorked && !host.isPatient) throw failure;
       Object.assign(health, { state: hasWorked ? 'reconnecting' : 'failed', problem: messageOf(failure) });
       log('warning', `${spec.name}: ${messageOf(failure)}`);
       await backoff.wait(signal);
     }
+  }
+
+  private async lease(lease: InstrumentLease): Promise<Record<string, string>> {
+    if (lease.renews) return (this.leasing.take(lease), {});
+    await this.opened.until(() => this.connection?.signal.aborted === false, CONNECTING_MS);
+    const { commands = {} } = this.withLine().line!;
+    this.leasing.take(lease);
+    return commands;
+  }
+
+  private withLine(): PluginConnection {
+    const { connection, spec, ending } = this;
+    if (!connection || connection.signal.aborted)
+      throw new TaplineError(`${spec.name} is not connected: ${ending.replace(/\.$/, '')}.`);
+    if (!connection.line)
+      throw new UsageError(`${spec.name} is no SCPI instrument. Choose a device whose source is scpi:.`);
+    return connection;
   }
 
   private async setConnected(isWanted: boolean): Promise<Partial<ControlResponse>> {

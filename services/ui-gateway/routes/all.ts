@@ -7,6 +7,7 @@ import { DEVICE_ROUTES } from './devices.ts';
 import { EXPORT_ROUTES } from './exports.ts';
 import { FLEET_ROUTES } from './fleet.ts';
 import { FORM_ROUTES } from './forms.ts';
+import { MEASUREMENT_ROUTES } from './measurements.ts';
 import { RECORD_ROUTES } from './records.ts';
 import { SETTINGS_ROUTES } from './settings.ts';
 import { WINDOW_ROUTES } from './windows.ts';
@@ -22,6 +23,7 @@ export const ROUTES: Route[] = [
   ...EXPORT_ROUTES,
   ...SETTINGS_ROUTES,
   ...DASHBOARD_ROUTES,
+  ...MEASUREMENT_ROUTES,
   route({
     method: 'GET',
     path: '/api/openapi.json',

@@ -1,11 +1,12 @@
 import { lastSequence } from '../../../lib/bus/bus.ts';
+import { liveRecords } from '../../../lib/bus/live-records.ts';
 import { fromRow } from '../../../lib/bus/rows.ts';
 import { STREAMS } from '../../../lib/bus/subjects.ts';
 import type { SearchAnswer } from '../../../lib/model/api.ts';
 import { UsageError } from '../../../lib/model/errors.ts';
 import type { QueryRecordsRequest } from '../../../proto/generated/tapline/v1/history.ts';
 import { findDevice } from '../fleet.ts';
-import { liveRecords, storedRecords } from '../records.ts';
+import { storedRecords } from '../records.ts';
 import { type Call, RANGE, route } from '../route.ts';
 
 const CHOICE = { decoder: 'Only these decoders, with commas between', kind: 'Only these kinds of record' };
@@ -90,7 +91,7 @@ export const RECORD_ROUTES = [
       const scope = scopeOf(call);
       const position = call.given.integer('after', 0) ?? (await lastSequence(call.bus, STREAMS.records));
       yield { position, records: [] };
-      yield* liveRecords(call, scope, position, signal);
+      yield* liveRecords(call.bus, scope, position, signal);
     },
   }),
 ];

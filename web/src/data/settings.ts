@@ -26,6 +26,13 @@ export function allSettings(): Store<Settings | undefined> {
   return settings;
 }
 
+const writing = new Set<Promise<unknown>>();
+
 export function writeSetting(path: string, change: { value?: unknown; logged?: boolean }): Promise<unknown> {
-  return send('PATCH', 'settings', { writes: [{ path, ...change }] }, { origin: 'web' });
+  const write = send('PATCH', 'settings', { writes: [{ path, ...change }] }, { origin: 'web' });
+  writing.add(write);
+  return write.finally(() => writing.delete(write));
 }
+
+/** For a click that depends on the box that it has just left. Rejects if that was refused. */
+export const settingsWritten = (): Promise<unknown> => Promise.all(writing);

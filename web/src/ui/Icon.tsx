@@ -17,9 +17,18 @@ const PATHS = {
   forward: 'M6 3l5 5-5 5',
   expand: 'M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10',
   edit: 'M3 13l.7-3L11 2.7 13.3 5 6 12.3z',
+  clock: 'M8 2a6 6 0 100 12A6 6 0 008 2M8 4.5V8l2.5 1.5',
+  peak: 'M1.5 13C6 13 6 5 8 5s2 8 6.5 8M4 2.5h8',
+  spectrum: 'M2 13.5v-2M5 13.5V8M8 13.5v-11M11 13.5V7M14 13.5v-3',
+  sweep: 'M2 13.5h3V10h3V6.5h3V3h3',
+  info: 'M8 2a6 6 0 100 12A6 6 0 008 2M8 7.5V11M8 5v.1',
+  warning: 'M8 2.5l6 11H2zM8 7v3M8 11.7v.1',
+  done: 'M3 8.5l3.5 3.5L13 4.5',
 };
 
 export type IconName = keyof typeof PATHS;
+
+export const isIconName = (name: string): name is IconName => Object.hasOwn(PATHS, name);
 
 export function Icon({ name }: { name: IconName }): ReactElement {
   return (

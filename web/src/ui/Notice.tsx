@@ -21,8 +21,16 @@ export function Waiting({ error }: { error?: Error }): ReactElement {
 
 const TONES: Record<string, string> = {
   ...{ acquiring: 'good', connected: 'good', running: 'good', done: 'good', resolved: 'good' },
-  ...{ starting: 'wary', reconnecting: 'wary', waiting: 'wary', pending: 'wary', gap: 'wary', interrupted: 'wary' },
-  ...{ failed: 'bad', parked: 'bad', refused: 'bad', alert: 'bad' },
+  ...{
+    starting: 'wary',
+    cancelling: 'wary',
+    reconnecting: 'wary',
+    waiting: 'wary',
+    pending: 'wary',
+    gap: 'wary',
+    interrupted: 'wary',
+  },
+  ...{ failed: 'bad', killed: 'bad', parked: 'bad', refused: 'bad', alert: 'bad' },
 };
 
 export function StateBadge({ state }: { state: string }): ReactElement {

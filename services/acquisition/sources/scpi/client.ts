@@ -68,11 +68,20 @@ export class ScpiClient {
 
   /** For a query that may get no reply: `*IDN?` follows it, and marks the end. Undefined if none came. */
   async tryQuery(text: string, identity: string): Promise<string | undefined> {
+    return this.checkedQuery(text, identity).catch((error) =>
+      error instanceof ScpiRefusal ? undefined : Promise.reject(error),
+    );
+  }
+
+  /** Throws what a query left in the error queue, with no wait for the reply that it then never gets. */
+  async checkedQuery(text: string, identity: string): Promise<string> {
+    if (/^\*IDN\?$/i.test(text.trim())) return this.query(text);
     this.send(text);
     const reply = await this.query('*IDN?');
     if (reply !== identity) await this.reply('*IDN?');
-    const errors = await this.takeErrors();
-    return reply === identity || errors.length > 0 ? undefined : reply;
+    await this.checkErrors(text);
+    if (reply === identity) throw new ScpiRefusal(`${this.name} gave no reply to ${text}.`);
+    return reply;
   }
 
   async checkErrors(after: string): Promise<void> {

@@ -50,7 +50,8 @@ export async function connectSignalShark(connection: Connection, address: string
   const commands = commandsOf(connection.get<SettingValue[]>('commands'));
   const client = await ScpiClient.connect(parseAddress(address), 1000 * connection.get('timeout'));
   connection.signal.addEventListener('abort', () => client.close());
-  const shark = new SignalShark(client, commands, await client.query('*IDN?'));
+  const identity = await client.query('*IDN?');
+  const shark = new SignalShark(client, commands, identity);
   const setUp = async (): Promise<void> => connection.report(await shark.setUp());
   await setUp();
 
@@ -68,6 +69,12 @@ export async function connectSignalShark(connection: Connection, address: string
   });
   connection.bind<SettingValue[]>('commands', { write: commandsOf });
   connection.operation('reset', () => client.command('*RST').then(setUp));
+  connection.offerScpi({
+    commands,
+    query: (text) => client.checkedQuery(text, identity),
+    // The reply to a query would be taken for that of the next one.
+    command: (text) => (/^[^'"]*\?/.test(text) ? client.checkedQuery(text, identity) : client.command(text)),
+  });
   connection.poll(POLL_MS, async () => {
     const readings = await shark.newReadings();
     if (readings.length > 0) connection.plot(...readings);
