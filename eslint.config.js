@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const SERVICES = readdirSync(new URL('services', import.meta.url));
-const TESTS = ['**/*.test.ts', 'test/**'];
+const TESTS = ['**/*.test.ts', '**/test/**'];
 
 /** Forbids imports, static or dynamic, whose path matches. */
 function forbid(files, pattern, message) {
@@ -58,8 +58,8 @@ export default typescript.config(
     "A built-in plugin uses only lib/sdk, as a user's does.",
   ),
   forbid(
-    ['web/**'],
+    ['web/**', 'grafana/**'],
     upInto('cli', 'services', 'plugins', 'lib(?!/model/|/sdk/|/widgets/runtime)'),
-    'The web app shares only the model and the widget API.',
+    'Browser code shares only the model and the widget API.',
   ),
 );

@@ -28,6 +28,8 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<{ command: 
   settings: ['List, read and change settings', () => import('./commands/settings.ts')],
   run: ['Run a measurement, or list them', () => import('./commands/run.ts')],
   status: ['Show who runs what, how far behind, and the use of the disk', () => import('./commands/status.ts')],
+  backup: ["Write a stopped stack's data folder to one file", () => import('./commands/backup.ts')],
+  restore: ['Make a data folder from a backup', () => import('./commands/restore.ts')],
   access: ['Show the tokens, and let hosts join', () => import('./commands/access.ts')],
 };
 

@@ -5,7 +5,8 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const root = join(import.meta.dirname, '..');
-const SOURCES = ['cli', 'lib', 'plugins', 'proto', 'scripts', 'services', 'web'];
+const GRAFANA = ['common', 'datasource', 'timeline', 'widget'].map((folder) => join('grafana', folder));
+const SOURCES = ['cli', 'lib', 'plugins', 'proto', 'scripts', 'services', 'web', ...GRAFANA];
 
 const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { networkInterfaces } from 'node:os';
 import { promisify } from 'node:util';
 import {
   type Metadata,
@@ -20,11 +21,18 @@ import { childOf } from '../service/waiting.ts';
 import { type Api, MAX_MESSAGE_BYTES, type Methods, toFailure } from './methods.ts';
 
 export interface RpcOptions {
-  /** The address that the server listens on and announces. */
+  /** The address that the server listens on and announces. For 0.0.0.0 it announces the machine's first. */
   rpcHost: string;
 }
 
 const REFUSAL = { code: status.UNAUTHENTICATED, details: "The call lacks this service's token." };
+
+/** A container knows no address of its own before it starts, and its service's name stands for every replica. */
+function reachableAt(host: string): string {
+  if (host !== '0.0.0.0') return host;
+  const all = Object.values(networkInterfaces()).flat();
+  return all.find((each) => each?.family === 'IPv4' && !each.internal)?.address ?? '127.0.0.1';
+}
 
 /** Serves an API on a free port until the service stops. Its address and token are announced on the bus. */
 export async function serve<Service extends Methods>(
@@ -83,7 +91,7 @@ export async function serve<Service extends Methods>(
     );
   });
   const lease = new Lease(bus, name, () => ({
-    address: hostAndPort(rpcHost, port),
+    address: hostAndPort(reachableAt(rpcHost), port),
     token,
     tlsName: tls.name ?? '',
     ...details?.(),

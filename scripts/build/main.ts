@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { buildHelpers } from './assembly.ts';
 import { buildDecoders } from './decoders.ts';
+import { buildGrafana } from './grafana.ts';
 import { buildMeasurements, buildNode, buildProto, buildSchemas, buildWeb, buildWidgets } from './programs.ts';
 import { buildSandbox } from './sandbox.ts';
 
@@ -17,6 +18,7 @@ const STEPS: Record<string, () => Promise<void>> = {
   widgets: buildWidgets,
   measurements: buildMeasurements,
   web: buildWeb,
+  grafana: buildGrafana,
 };
 
 /** Changes with anything that a checkpoint depends on, so that one from another build is never restored. */

@@ -53,6 +53,29 @@ async function latency(stack) {
   target('under 200 ms at p99', p99, (value) => value < 200);
 }
 
+/** The longest silence of a live job while its worker is killed, and while one is frozen, as on a machine that is lost. */
+async function takeover(stack) {
+  const feeding = stack.spawn('acquire', 'one', '--source', 'sim', '--speed', '5', '-P', 'sht3x');
+  const socket = new WebSocket(`${stack.url.replace('http', 'ws')}/api/devices/one/live?kind=point`);
+  let [heardAt, silence] = [0, 0];
+  socket.on(
+    'message',
+    () => ([heardAt, silence] = [performance.now(), Math.max(silence, performance.now() - heardAt)]),
+  );
+  for (const signal of ['SIGKILL', 'SIGSTOP']) {
+    await setTimeout(8000);
+    const [{ worker }] = (await stack.get('/api/devices/one')).decoders;
+    silence = 0;
+    process.kill(worker, signal);
+    await setTimeout(12_000);
+    const seconds = Math.max(silence, performance.now() - heardAt) / 1000;
+    console.log(`After ${signal} to its worker, a job is silent for ${seconds.toFixed(1)} s.`);
+    target('under 10 s', seconds, (value) => value < 10);
+  }
+  socket.terminate();
+  feeding.child.kill();
+}
+
 export async function benchPipeline() {
   const { name, file } = captureFor(CASES[0]);
   await withStack([], async (stack) => {
@@ -61,6 +84,7 @@ export async function benchPipeline() {
     console.log(`${name} is stored, with ${(await stack.query('fast')).length} records, in ${seconds.toFixed(2)} s.`);
     target('under 5 s', seconds, (value) => value < 5);
   });
+  await withStack(['--workers', '2'], takeover);
   const script = join(scratch, 'busy.js');
   writeFileSync(script, BUSY_SCRIPT);
   const times = [];

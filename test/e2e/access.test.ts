@@ -245,6 +245,7 @@ test('every service has probes and metrics, and logs JSON', async () => {
     'acquisition',
     'decoder',
     'history',
+    'measurement',
     'settings',
     'ui-gateway',
   ]);

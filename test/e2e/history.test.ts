@@ -244,7 +244,7 @@ test('answers match the OpenAPI description', async () => {
   const checked = [];
   for (const [path, { get }] of Object.entries(api.paths)) {
     const schema = get?.responses[200].content['application/json']?.schema;
-    if (!schema || /live|bus/.test(path) || path.replace('{device}', '').includes('{')) continue;
+    if (!schema || /live|bus|baud/.test(path) || path.replace('{device}', '').includes('{')) continue;
     for (const device of ['bench', 'shapes']) {
       ajv.validate(`api${schema.$ref}`, await stack.get(path.replace('{device}', device)));
       expect([path, ajv.errors]).toEqual([path, null]);

@@ -156,14 +156,14 @@ test('a load is all or nothing, and reports what it skips', async () => {
   await client.set({ 'app/sample': 'other', 'app/radius': 0.25, 'mm/scan/points': [], 'dec/serial/uart/data_bits': 7 });
   const text = readFileSync(inScratch('saved.ini'), 'utf8');
   expectRefusal(
-    await settings('load', inScratch('bad.ini', text.replace('on = False', 'on = perhaps'))),
+    await settings('load', inScratch('bad.ini', text.replace('\non = False', '\non = perhaps'))),
     1,
     /mm\/scan\/on cannot be "perhaps".* Nothing was loaded/,
   );
   expect(await client.get('app/sample')).toBe('other');
   const { stderr, status } = await settings(
     'load',
-    inScratch('old.ini', `${text.replace('[mm/', '[measurement/')}[hardware/laser]\npower = 1\n`),
+    inScratch('old.ini', `${text.replaceAll('[mm/', '[measurement/')}[hardware/laser]\npower = 1\n`),
   );
   expect(status).toBe(0);
   expect(stderr).toMatch(

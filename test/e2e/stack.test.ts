@@ -207,6 +207,7 @@ test('history is whole after a restart, and nothing outlives up, even after SIGK
       'decoder',
       'decoder',
       'history',
+      'measurement',
       'nats',
       'settings',
       'ui-gateway',

@@ -1,11 +1,11 @@
-// ClickHouse's HTTP interface in front of the embedded engine, for want of a server: node clickhouse-server.mjs FOLDER
+// ClickHouse's HTTP interface in front of the embedded engine, for want of a server: node clickhouse-server.mjs FOLDER USER:PASSWORD
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import chdb from 'chdb';
 
-const [folder] = process.argv.slice(2);
+const [folder, login] = process.argv.slice(2);
 const session = new chdb.Session(folder);
 const quoted = (text) => `'${text.replace(/[\\']/g, '\\$&')}'`;
 let queue = Promise.resolve();
@@ -24,7 +24,7 @@ async function answer(search, body) {
 
 const server = createServer(async (request, response) => {
   const body = await buffer(request).catch(() => undefined);
-  if (!body || request.headers.authorization !== `Basic ${btoa('tester:secret')}`)
+  if (!body || request.headers.authorization !== `Basic ${btoa(login)}`)
     return response.writeHead(403).end('Code: 516. DB::Exception: Authentication failed. (AUTHENTICATION_FAILED)');
   queue = queue
     .then(() => answer(new URL(request.url, 'http://localhost').searchParams, body))
@@ -33,4 +33,4 @@ const server = createServer(async (request, response) => {
       ({ message }) => response.writeHead(500).end(message),
     );
 });
-server.listen(0, '127.0.0.1', () => console.log(`http://tester:secret@127.0.0.1:${server.address().port}`));
+server.listen(0, '127.0.0.1', () => console.log(`http://${login}@127.0.0.1:${server.address().port}`));

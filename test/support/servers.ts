@@ -73,9 +73,11 @@ export class Cluster {
   }
 }
 
-export async function startClickHouse(folder) {
+export async function startClickHouse(folder, login = 'tester:secret') {
   const child = adopt(
-    spawn(process.execPath, ['test/support/clickhouse-server.mjs', folder], { stdio: ['ignore', 'pipe', 'inherit'] }),
+    spawn(process.execPath, ['test/support/clickhouse-server.mjs', folder, login], {
+      stdio: ['ignore', 'pipe', 'inherit'],
+    }),
   );
   return String((await once(child.stdout, 'data'))[0]).trim();
 }

@@ -54,7 +54,9 @@ export function formatInstant({ us, fraction }: Instant): string {
   return formatTime(us).replace('Z', `${digits}Z`);
 }
 
+/** Also takes milliseconds since 1970, which is what Grafana puts into a link. */
 export function parseInstant(text: string | null): Instant | undefined {
+  if (/^\d{10,13}(\.\d+)?$/.test(text ?? '')) return instantAt(Math.min(LATEST_US, Math.round(1000 * Number(text))));
   const time = parseIsoTime(text ?? '');
   if (!time || time.seconds < 0 || time.seconds * 1e6 > LATEST_US) return undefined;
   const digits = time.fraction.padEnd(6, '0');
