@@ -40,7 +40,7 @@ export async function startGrafana(sources) {
     else
       send(
         'text/html',
-        '<!doctype html><body style="background: gray"><script>grafanaBootData = { settings: {}, user: {} }</script><script src="/page.js"></script>',
+        '<!doctype html><style>* { box-sizing: border-box }</style><body style="background: gray"><script>grafanaBootData = { settings: {}, user: {} }</script><script src="/page.js"></script>',
       );
   });
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
