@@ -4,7 +4,7 @@ import { log } from '../service/log.ts';
 /** The version of every message that this build writes, and the highest that it reads. */
 export const FORMAT_VERSION = 1;
 
-export class NewerFormatError extends TaplineError {}
+class NewerFormatError extends TaplineError {}
 
 /** Passes a stored message through, unless a later release wrote it. */
 export function checked<Message extends { version: number }>(what: string, message: Message): Message {

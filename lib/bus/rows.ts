@@ -95,7 +95,7 @@ export function fromRow(
   return Object.assign(record, { device, capture, time: formatTime(row.timeUs) }) as unknown as StoredRecord;
 }
 
-export function inRows(values: readonly number[], count: number): number[][] {
+function inRows(values: readonly number[], count: number): number[][] {
   const width = Math.ceil(values.length / Math.max(1, count));
   return Array.from({ length: values.length / width || 0 }, (_, row) => values.slice(row * width, (row + 1) * width));
 }

@@ -16,7 +16,7 @@ export function describeDecoder(name: string): Description {
   return rule ? { kind: rule.role, title: name, description: rule.description } : describeModule(loadModule(name));
 }
 
-export function describeModule(module: DecoderModule): Description {
+function describeModule(module: DecoderModule): Description {
   if (isKernel(module)) {
     const { title = module.entry, description = '' } = manifestOf(module);
     return { kind: 'kernel', title, description };

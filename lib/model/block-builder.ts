@@ -1,7 +1,7 @@
 import type { Block } from './block.ts';
 
 /** Entries in a block that a reader makes: enough to hide the cost per block, few enough to stay in cache. */
-export const BLOCK_ENTRIES = 16_384;
+const BLOCK_ENTRIES = 16_384;
 
 /** Collects levels, given in time order, into blocks. */
 export class BlockBuilder {

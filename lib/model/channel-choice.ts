@@ -18,7 +18,7 @@ export function findChannel(channels: readonly Channel[], text: string): Channel
   );
 }
 
-export function describeChannels(channels: readonly Channel[]): string {
+function describeChannels(channels: readonly Channel[]): string {
   return listOf(channels.map(({ index, name }) => (name === String(index) ? name : `${name} (${index})`)));
 }
 

@@ -17,7 +17,7 @@ const MAX_PAGES = 64;
 export const FORM_KINDS = ['decoder', 'trigger', 'signal_builder', 'pattern_generator'] as const;
 export type FormKind = (typeof FORM_KINDS)[number];
 
-export const ENTRY_POINTS = [
+const ENTRY_POINTS = [
   'on_decode_signals',
   'on_build_demo_signals',
   'on_build_trigger',

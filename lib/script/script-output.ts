@@ -28,7 +28,7 @@ interface State {
   held: Packet[];
 }
 
-export function toPosition(value: unknown): number {
+function toPosition(value: unknown): number {
   return Math.min(Math.max(0, Math.floor(Number(value)) || 0), Number.MAX_SAFE_INTEGER);
 }
 

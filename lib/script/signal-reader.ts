@@ -7,8 +7,8 @@ import { parseRequest } from './sandbox.ts';
 import { clockEdges, readWords, type SyncRequest } from './sync-decode.ts';
 
 /** In edges of one channel: how far a script may read back, and how many it may leave unread while it waits. */
-export const LIVE_LIMITS = { lookBack: 16_384, backlog: 262_144 };
-export const FILE_LIMITS = { lookBack: 1_048_576, backlog: 8_388_608 };
+const LIVE_LIMITS = { lookBack: 16_384, backlog: 262_144 };
+const FILE_LIMITS = { lookBack: 1_048_576, backlog: 8_388_608 };
 /** `get_available_samples` waits until this many seconds lie beyond what the script has read, so its margins hold. */
 const MARGIN_SECONDS = 0.25;
 /** A window begins a little before the transition asked for, since scripts step back. */

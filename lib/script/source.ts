@@ -28,7 +28,7 @@ export interface Script {
 
 const parsed = new WeakMap<Uint8Array, Script>();
 
-export function parseScript(name: string, bytes: Uint8Array): Script {
+function parseScript(name: string, bytes: Uint8Array): Script {
   if (parsed.has(bytes)) return parsed.get(bytes)!;
   const text = decodeText(bytes);
   const header: Header = {};

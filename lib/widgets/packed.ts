@@ -1,7 +1,7 @@
 // A packed widget is one ES module, whose first line names the version of the API that it was made for.
 import { TaplineError } from '../model/errors.ts';
 
-export const WIDGET_API = 1;
+const WIDGET_API = 1;
 export const PACKED_HEADER = `// Tapline widget, API ${WIDGET_API}`;
 
 export function checkPacked(text: string): void {

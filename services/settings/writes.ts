@@ -76,7 +76,7 @@ async function assign(bus: Bus, draft: Draft, values: Values): Promise<void> {
     await changeOptions(bus, draft, ...(key.split('/') as [string, string]), options);
 }
 
-export function pendingOf({ path, readOnly, pending, value }: Setting): Setting['pending'] {
+function pendingOf({ path, readOnly, pending, value }: Setting): Setting['pending'] {
   return path.startsWith('hw/') && !readOnly ? (pending ?? { confirmed: value }) : undefined;
 }
 

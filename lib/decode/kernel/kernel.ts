@@ -34,7 +34,7 @@ export function manifestOf({ entry, files }: DecoderModule): KernelManifest {
   return parseManifest(manifestName(entry), files.get(manifestName(entry)) ?? new Uint8Array());
 }
 
-export function compileKernel(module: DecoderModule): Kernel {
+function compileKernel(module: DecoderModule): Kernel {
   const manifest = manifestOf(module);
   const bytes = Uint8Array.from(module.files.get(module.entry)!);
   try {

@@ -8,7 +8,7 @@ const overlap = (a: Place, b: Place): boolean =>
   a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
 const within = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
 
-export function onGrid({ x, y, width, height }: Place): Place {
+function onGrid({ x, y, width, height }: Place): Place {
   const fitted = within(width, 1, GRID_COLUMNS);
   return {
     x: within(x, 0, GRID_COLUMNS - fitted),

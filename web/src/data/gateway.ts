@@ -3,7 +3,7 @@ export type Query = Record<string, string | number | boolean | readonly string[]
 /** How shared code reads from the gateway. Grafana's panels bring their own, which goes through its proxy. */
 export type Get = <Answer>(path: string, query?: Query, signal?: AbortSignal) => Promise<Answer>;
 
-export const UNREACHABLE = 'Tapline cannot be reached.';
+const UNREACHABLE = 'Tapline cannot be reached.';
 
 /** A refusal in the gateway's own words. Status 0 means that it could not be reached. */
 export class GatewayError extends Error {

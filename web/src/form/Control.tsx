@@ -44,7 +44,7 @@ export function lenientValue(field: Exclude<ShownField, ChannelField>, text: str
 }
 
 /** With an SI prefix, if that loses nothing. */
-export function quantityText(value: number | undefined, unit = ''): string {
+function quantityText(value: number | undefined, unit = ''): string {
   if (value === undefined) return '';
   const text = formatQuantity(value, unit, 12);
   return /^(s|Hz|V|A|W|Bd|Ω|F|m)$/.test(unit) && parseQuantity(text, unit) === value ? text : String(value);

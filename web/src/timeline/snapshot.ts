@@ -52,7 +52,7 @@ export interface SnapshotRequest {
   placed: ReadonlySet<string>;
 }
 
-export const laneKey = ({ decoder, channel }: Pick<Item, 'decoder' | 'channel'>): string => `${decoder}/${channel}`;
+const laneKey = ({ decoder, channel }: Pick<Item, 'decoder' | 'channel'>): string => `${decoder}/${channel}`;
 
 export function place<Kind extends StoredRecord>(
   record: Kind,

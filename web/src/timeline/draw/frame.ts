@@ -2,7 +2,7 @@ import type { Palette } from '../../../../lib/sdk/widget.d.ts';
 import type { Snapshot } from '../snapshot.ts';
 import { between, instantAt, type View } from '../view.ts';
 
-export const FONT = '12px system-ui, sans-serif';
+const FONT = '12px system-ui, sans-serif';
 /** A canvas misdraws coordinates that lie very far outside it. */
 const OVERHANG = 50;
 

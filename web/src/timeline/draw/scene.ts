@@ -10,7 +10,7 @@ import { drawLogic } from './logic.ts';
 import { drawSeries } from './series.ts';
 
 export const RULER_HEIGHT = 40;
-export const CURSOR_NAMES = ['A', 'B'];
+const CURSOR_NAMES = ['A', 'B'];
 
 export interface Scene {
   view: View;
