@@ -1,24 +1,13 @@
 // Installs and builds whatever is missing or out of date, so that `npm start` and `npm test` work in a fresh clone.
 // It runs before any dependency is there, and so uses none.
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { npm, root } from './npm.js';
 
-const root = join(import.meta.dirname, '..');
 const GRAFANA = ['common', 'datasource', 'timeline', 'widget'].map((folder) => join('grafana', folder));
 const SOURCES = ['cli', 'lib', 'plugins', 'proto', 'scripts', 'services', 'web', ...GRAFANA];
 
 const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-
-function npm(...parameters) {
-  // Standard output is kept for the command that follows.
-  const { status } = spawnSync('npm', parameters, {
-    cwd: root,
-    stdio: ['ignore', 2, 2],
-    shell: process.platform === 'win32',
-  });
-  if (status !== 0) process.exit(status ?? 1);
-}
 
 function newestSource() {
   const files = SOURCES.flatMap((folder) =>

@@ -59,3 +59,10 @@ print(json.dumps({f'{name}/{key}': value for name in parser.sections() for key, 
   ).toEqual(expected);
   expect(Object.fromEntries(await readSettingsFile(inScratch('theirs.ini')))).toEqual(expected);
 });
+
+test('a file in another code page is refused, with its line', async () => {
+  const cyrillic = Buffer.from('[app]\nsample = \xcf\xeb\xe0\xf2\xe0\n', 'latin1');
+  await expect(readSettingsFile(inScratch('cyrillic.ini', cyrillic))).rejects.toThrow(
+    /cyrillic.ini:2: .* Save the file as UTF-8/,
+  );
+});

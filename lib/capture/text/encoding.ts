@@ -1,3 +1,5 @@
+import { TaplineError } from '../../model/errors.ts';
+
 /** Tells the encoding from a byte-order mark, else from the zero bytes of UTF-16, else from whether UTF-8 holds. */
 export function detectEncoding(head: Uint8Array): string {
   if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
@@ -10,6 +12,15 @@ export function detectEncoding(head: Uint8Array): string {
   } catch {
     return 'windows-1252';
   }
+}
+
+/** For text that is stored as it is. Western text has few accents in a row, and another code page or broken UTF-8 has many. */
+export function decodeTextStrictly(name: string, bytes: Uint8Array): string {
+  const text = decodeText(bytes);
+  const odd = detectEncoding(bytes) === 'windows-1252' && /\P{ASCII}{3}|[ÂÃ]\P{ASCII}/u.exec(text);
+  if (!odd) return text;
+  const line = text.slice(0, odd.index).split('\n').length;
+  throw new TaplineError(`${name}:${line}: this is neither UTF-8 nor Western text. Save the file as UTF-8.`);
 }
 
 export function decodeText(bytes: Uint8Array): string {

@@ -1,6 +1,6 @@
 import { LimitError, TaplineError } from '../../model/errors.ts';
 import { InputFile } from '../input-file.ts';
-import { decodeText, detectEncoding } from './encoding.ts';
+import { decodeTextStrictly, detectEncoding } from './encoding.ts';
 
 const MAX_LINE_LENGTH = 16 << 20;
 const LINE_END = /\r*\n|\r/;
@@ -62,7 +62,7 @@ export function readSmallText(path: string): string {
   const file = new InputFile(path);
   try {
     if (file.size > 4 << 20) throw new LimitError(`${path} is larger than the limit of 4 MB. Split it.`);
-    return decodeText(file.read(0, file.size));
+    return decodeTextStrictly(path, file.read(0, file.size));
   } finally {
     file.close();
   }
