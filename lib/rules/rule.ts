@@ -60,7 +60,9 @@ export const CHANNEL_FIELD = textField('channel', 'The channel, as DECODER/TITLE
 export function checkChannel(text: FormValue): string {
   const channel = String(text).trim();
   if (/^[\w-]+\/./.test(channel)) return channel;
-  throw new UsageError(`"${channel}" names no channel. Write DECODER/TITLE, such as sht3x/Temperature.`);
+  throw new UsageError(
+    `${channel ? `"${channel}" names no channel` : 'A channel is missing'}. Write DECODER/TITLE, such as sht3x/Temperature.`,
+  );
 }
 
 export const decoderOf = (channel: string): string => channel.slice(0, channel.indexOf('/'));

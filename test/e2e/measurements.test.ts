@@ -230,6 +230,9 @@ testWith('chromium', executablePath)('all four run in Chromium, where another br
     await start('Measurements', /^Sweep/, { value_num: '2' });
     await page.getByLabel('Result').getByText('steps: 2').waitFor();
     await widgetSaying(page, /Current peaks at/).waitFor();
+    await page.getByLabel('value_num').fill('3');
+    await button(page, 'Start').click();
+    await page.getByLabel('Result').getByText('steps: 3').waitFor();
     await start('Radio', /^Maximum level/, { instrument: 'rf-monitor', duration: '0' });
     await widgetSaying(page, /Maximum: -\d+\.\d\d dBm/).waitFor();
     await button(page, 'Stop').click();

@@ -13,7 +13,7 @@ export interface Polled<Answer> {
 export function useLoad<Answer>(
   key: string,
   load: (signal: AbortSignal) => Promise<Answer>,
-  pauseMs: number,
+  pauseMs: number | ((last: Answer | undefined) => number),
 ): Polled<Answer> {
   const [state, setState] = useState<{ key: string; data?: Answer; error?: GatewayError }>({ key });
   const latest = useRef({ load, pauseMs, wake: () => {} });
@@ -21,12 +21,15 @@ export function useLoad<Answer>(
   useEffect(() => {
     const stopping = new AbortController();
     const { signal } = stopping;
+    let last: Answer | undefined;
     const task = (): Promise<unknown> =>
       latest.current.load(signal).then(
-        (data) => signal.aborted || setState({ key, data }),
+        (data) => signal.aborted || setState({ key, data: (last = data) }),
         (error) => signal.aborted || setState((old) => ({ key, data: old.key === key ? old.data : undefined, error })),
       );
-    latest.current.wake = repeat(task, () => latest.current.pauseMs, signal);
+    const pause = ({ pauseMs: wanted } = latest.current): number =>
+      typeof wanted === 'number' ? wanted : wanted(last);
+    latest.current.wake = repeat(task, pause, signal);
     return () => stopping.abort();
   }, [key]);
   return { ...(state.key === key && state), refresh: useCallback(() => latest.current.wake(), []) };

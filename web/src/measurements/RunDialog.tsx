@@ -26,10 +26,10 @@ export function RunDialog({
   const { name, title, description, icon, running, problem, refresh_seconds, returns_to_launcher } = measurement;
   const [id, setId] = useState(query.get('run') ?? running);
   const seen = useRef({ running, activeId: '' }).current;
-  const { data: run, error } = useLoad(
+  const { data: run, error } = useLoad<RunInfo | undefined>(
     id ?? '',
     async (signal) => (id ? get<RunInfo>(`runs/${encodeURIComponent(id)}`, {}, signal) : undefined),
-    !id || (seen.activeId !== id && seen.activeId !== '') ? ENDED_MS : 1000 * refresh_seconds,
+    (last) => (!id || (last && !isActive(last)) ? ENDED_MS : 1000 * refresh_seconds),
   );
   const [mayEdit, action] = [useMayEdit(), useAction()];
   useEffect(() => setId((old) => query.get('run') ?? old), [query]);
@@ -40,7 +40,7 @@ export function RunDialog({
   }, [running]);
   useEffect(() => {
     if (run?.state === 'done' && seen.activeId === run.id && returns_to_launcher) goTo('measurements');
-    seen.activeId = run ? (isActive(run) ? run.id : 'none') : '';
+    seen.activeId = run && isActive(run) ? run.id : '';
   }, [run]);
 
   async function start(): Promise<void> {
