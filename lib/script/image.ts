@@ -13,6 +13,8 @@ export const UNWOUND_BYTES = 512 << 10;
 /** What the build notes about the interpreter and its memory image. */
 export interface ImageLayout {
   obey: Handle;
+  /** A function that does nothing, and so enters the interpreter's loop and little else. */
+  idle: Handle;
   undefinedValue: Handle;
   mailbox: number;
   scratch: number;

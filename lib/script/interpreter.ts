@@ -10,7 +10,7 @@ export function interpreter(isSuspendable: boolean): WebAssembly.Module {
   return builtWasm(isSuspendable ? 'quickjs-suspendable.wasm' : 'quickjs.wasm');
 }
 
-/** Has the interpreter start a quarter of a second later, and be nearly twice as fast in one long call. */
+/** Has the interpreter start a fifth of a second later, and be nearly twice as fast in one long call. */
 export function expectLongRun(): void {
   expectsLongRun = true;
 }
@@ -30,7 +30,8 @@ export function enter(module: WebAssembly.Module, start: () => void, parse: () =
   // V8 takes a large function for hot at once, and a short run would wait at exit for code that it never needed.
   if (!expectsLongRun) return withFlag('--wasm-tiering-budget=16', '--wasm-tiering-budget=1800000', both);
   // V8 cannot swap the code of a running function, and a script's main loop is one call of the interpreter's.
-  withFlag('--no-liftoff --no-wasm-loop-unrolling', '--liftoff --wasm-loop-unrolling', start);
+  const atOnce = '--no-liftoff --no-wasm-loop-unrolling --no-wasm-loop-peeling';
+  withFlag(atOnce, '--liftoff', start);
   parse();
 }
 

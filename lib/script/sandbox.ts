@@ -65,8 +65,11 @@ export class Sandbox {
     this.vm.loadMemory(loadImage().memory);
     enter(
       interpreter(this.isSuspendable),
-      () => this.obey(['setup', setup]),
-      () => this.guarded(() => this.vm.evaluate(enclosed(this.script.source), this.script.name)),
+      () => this.guarded(() => this.vm.exports.qjs_call(this.layout.idle, this.layout.undefinedValue, 0, 0)),
+      () => {
+        this.obey(['setup', setup]);
+        this.guarded(() => this.vm.evaluate(enclosed(this.script.source), this.script.name));
+      },
     );
   }
 

@@ -16,7 +16,7 @@ function readModule(wasm: Uint8Array): binaryen.Module {
 
 /** The package is built for size, and V8 does not inline, so even finding a property or dropping a value is a call. */
 export function speedUp(wasm: Uint8Array): Uint8Array {
-  const module = readModule(wasm);
+  const module = readModule(withoutTracing(wasm));
   splitFreeValue(module);
   binaryen.setAlwaysInlineMaxSize(INLINED_SIZE);
   binaryen.setOneCallerInlineMaxSize(INLINED_SIZE);
@@ -24,6 +24,18 @@ export function speedUp(wasm: Uint8Array): Uint8Array {
   binaryen.setAllowInliningFunctionsWithLoops(true);
   module.runPasses(['inlining-optimizing']);
   return module.emitBinary();
+}
+
+/** `i32.load`, `i32.load8_u offset=761`, `i32.const 128`, `i32.and`, `if`; and the same with `drop`, `nop`s and a 0. */
+const TRACE_TEST = { found: '2802002d00f9054180017104', replaced: '1a0101010101010101410004', sites: 220 };
+
+/** Before every instruction the interpreter asks whether to print it, which nothing here turns on. */
+function withoutTracing(wasm: Uint8Array): Uint8Array {
+  const [bytes, found] = [Buffer.from(wasm), Buffer.from(TRACE_TEST.found, 'hex')];
+  let sites = 0;
+  for (let at = 0; (at = bytes.indexOf(found, at)) >= 0; sites++) bytes.write(TRACE_TEST.replaced, at, 'hex');
+  if (sites !== TRACE_TEST.sites) throw new Error('QuickJS traces in a new way. Update withoutTracing.');
+  return bytes;
 }
 
 /** A value whose bits lie below this has no reference count. The count of any other lies 4 bytes before its object. */

@@ -72,6 +72,7 @@ async function makeImage(
   const scratch = vm.allocate(4);
   const layout: ImageLayout = {
     obey: vm.property(handed, 'obey'),
+    idle: vm.property(handed, 'idle'),
     undefinedValue: exports.qjs_get_undefined(),
     mailbox: exports.qjs_get_array_buffer(vm.property(handed, 'shared'), scratch),
     scratch,

@@ -73,4 +73,4 @@ function obey(): void {
 delete globals.__host;
 globals.ScanaStudio = api;
 globals.console = { log: output.console_info_msg, warn: output.console_warning_msg, error: output.console_error_msg };
-globals.__exports = { obey, shared };
+globals.__exports = { obey, shared, idle() {} };
