@@ -35,8 +35,8 @@ export const Op = {
 } as const;
 export type Op = (typeof Op)[keyof typeof Op];
 
-/** Joins the texts of the commonest calls, for which JSON is too slow. Unicode keeps it for such use. */
-export const SEPARATOR = '\ufdd0';
+/** Joins the texts of the commonest calls, for which JSON is too slow. It is ASCII, since wider text is slow too. */
+export const SEPARATOR = '\x1e\x7f\x06\x1c\x11\x1f';
 
 export const STATUSES = [undefined, 'error', 'warning', 'success'] as const;
 

@@ -23,7 +23,40 @@ export function speedUp(wasm: Uint8Array): Uint8Array {
   binaryen.setFlexibleInlineMaxSize(INLINED_LEAF_SIZE);
   binaryen.setAllowInliningFunctionsWithLoops(true);
   module.runPasses(['inlining-optimizing']);
+  copyShortRunsInline(module);
   return module.emitBinary();
+}
+
+/** Moves `size` to twice `size` bytes as a head and a tail. Both are read first, so the two places may overlap. */
+const copyEnds = (size: number, type: string, load = 'load', store = 'store'): string => {
+  const tailOf = (place: string): string =>
+    `(i32.add (local.get ${place}) (i32.sub (local.get $n) (i32.const ${size})))`;
+  return `(if (i32.ge_u (local.get $n) (i32.const ${size})) (then
+    ${tailOf('$to')} (${type}.${load} ${tailOf('$from')})
+    (${type}.${store} (local.get $to) (${type}.${load} (local.get $from)))
+    (${type}.${store}) (return)))`;
+};
+
+const BULK_OPERATIONS = `(module (memory $0 1)
+  (func $__memory_copy (param $to i32) (param $from i32) (param $n i32)
+    (if (i32.gt_u (local.get $n) (i32.const 32))
+      (then (memory.copy (local.get $to) (local.get $from) (local.get $n)) (return)))
+    ${copyEnds(16, 'v128')} ${copyEnds(8, 'i64')} ${copyEnds(4, 'i32')}
+    ${copyEnds(2, 'i32', 'load16_u', 'store16')} ${copyEnds(1, 'i32', 'load8_u', 'store8')})
+  (func $__memory_fill (param $to i32) (param $byte i32) (param $n i32)
+    (memory.fill (local.get $to) (local.get $byte) (local.get $n))))`;
+
+/** For `memory.copy`, V8 calls out to C++, which takes far longer than moving the few bytes of most strings. */
+function copyShortRunsInline(module: binaryen.Module): void {
+  const features = module.getFeatures();
+  module.runPasses(['llvm-memory-copy-fill-lowering']);
+  module.setFeatures(features);
+  const replacements = binaryen.parseText(BULK_OPERATIONS);
+  for (let index = 0; index < replacements.getNumFunctions(); index++) {
+    const { name, params, results, vars, body } = binaryen.getFunctionInfo(replacements.getFunctionByIndex(index));
+    module.removeFunction(name);
+    module.addFunction(name, params, results, vars, module.copyExpression(body));
+  }
 }
 
 /** `i32.load`, `i32.load8_u offset=761`, `i32.const 128`, `i32.and`, `if`; and the same with `drop`, `nop`s and a 0. */
