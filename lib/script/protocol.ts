@@ -1,7 +1,10 @@
 // How the guest, inside QuickJS, talks to its host. Numbers go through a shared mailbox, whose first element is the
 // operation; the host function takes and returns at most one string.
 
-export const MAILBOX_NUMBERS = 16;
+/** The open item's first marks lie in the mailbox, each as its sample and its letter's place in `MARK_LETTERS`. */
+export const FIRST_MARK = 16;
+export const MARK_LETTERS = [...'01PUDRX'];
+export const MAILBOX_NUMBERS = FIRST_MARK + 2 * 64;
 /** Transitions that the guest holds of one channel at a time. The host keeps the rest, where they cost less. */
 export const WINDOW = 1024;
 
@@ -22,7 +25,10 @@ export const Op = {
   SyncDecode: 6,
   /** [source, restart] as JSON → the items as JSON. */
   PreDecode: 7,
-  /** channel, start, end, status, the number of labels; [type, fields] as JSON or nothing, labels, marks, separated. */
+  /**
+   * channel, start, end, status, the number of labels, where the mailbox's marks end;
+   * [type, fields] as JSON or nothing, labels and further marks, separated.
+   */
   Item: 8,
   /** id, sample, value. */
   Point: 9,

@@ -148,6 +148,25 @@ test('items, packets, bytes and VACs become records', async () => {
   ]);
 });
 
+test('an item keeps its marks in order, however many and whatever their letters', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.tuple(fc.nat(), fc.constantFrom('P', 'U', 'X', 0, '1')), { size: 'large', maxLength: 150 }),
+      fc.array(fc.tuple(fc.maxSafeNat(), fc.constantFrom('R', 'odd', 'toString', 7)), { minLength: 1 }),
+      async (usual, mixed) => {
+        const marks = [...usual, ...mixed];
+        const module = moduleOf(`
+          if (resume) return;
+          S.dec_item_new(0, 0, 1); S.dec_item_add_sample_point(5, 'D');
+          S.dec_item_new(0, 0, 1); S.dec_item_add_content('marked');
+          ${JSON.stringify(marks)}.forEach(function (mark) { S.dec_item_add_sample_point(mark[0], mark[1]); S.trs_get_next(0); });`);
+        const [item] = await decode('test.js', clocked, { module, blockSamples: 20, restores: true });
+        expect(item.marks).toEqual(marks.map(([sample, letter]) => [sample, String(letter)]));
+      },
+    ),
+    seeded(20),
+  ));
+
 describe('pre_decode', () => {
   const stackedOn = (file, settings, siblings) =>
     moduleOf(

@@ -11,7 +11,7 @@ import {
   type Vac,
 } from '../model/records.ts';
 import { formatCount } from '../model/units.ts';
-import { Op, SEPARATOR, STATUSES } from './protocol.ts';
+import { FIRST_MARK, MARK_LETTERS, Op, SEPARATOR, STATUSES } from './protocol.ts';
 import { type Calls, parseRequest } from './sandbox.ts';
 
 /** Text allowed between two advances through a capture, and in one record. */
@@ -106,6 +106,7 @@ export class ScriptOutput {
     if (fields) item.fields = checkFields(fields);
     if (STATUSES[value]) item.status = STATUSES[value];
     const marks: [number, string][] = [];
+    for (let at = FIRST_MARK; at < box[6]; at += 2) marks.push([toPosition(box[at]), MARK_LETTERS[box[at + 1]]]);
     for (let at = marksFrom; at < parts.length; at += 2) marks.push([toPosition(parts[at]), shortText(parts[at + 1])]);
     if (marks.length > 0) item.marks = marks;
     this.emit(item, text.length);

@@ -20,7 +20,9 @@ export function ask<Result>(op: Op, request: unknown): Result {
 }
 
 export function call<Result>(name: string, ...parameters: unknown[]): Result {
-  return ask(Op.Call, [name, ...parameters]);
+  const result = ask<Result>(Op.Call, [name, ...parameters]);
+  // QuickJS parses every number as a double, and makes text of a double to use it as an index, as a channel is.
+  return typeof result === 'number' && (result | 0) === result ? ((result | 0) as Result) : result;
 }
 
 /** Scripts pass fractions, negative numbers and text where a sample number belongs. */

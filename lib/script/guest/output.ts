@@ -1,4 +1,4 @@
-import { Op, SEPARATOR } from '../protocol.ts';
+import { FIRST_MARK, MAILBOX_NUMBERS, MARK_LETTERS, Op, SEPARATOR } from '../protocol.ts';
 import { box, call, host, setup, stringify, toSample } from './link.ts';
 import { position } from './transitions.ts';
 
@@ -6,9 +6,14 @@ import { position } from './transitions.ts';
 const LOG_BURST = 1000;
 const LOGS_PER_SECOND = 10;
 
+const MARK_PLACES: Record<string, number | undefined> = Object.setPrototypeOf(
+  Object.fromEntries(MARK_LETTERS.map((letter, place) => [letter, place])),
+  null,
+);
+
 // The open item, as variables, which QuickJS reaches much faster than properties.
 let isOpen = false;
-let [itemChannel, itemStart, itemEnd, status, labelCount] = [0, 0, 0, 0, 0];
+let [itemChannel, itemStart, itemEnd, status, labelCount, marksEnd] = [0, 0, 0, 0, 0, 0];
 /** Its type and fields as JSON, or nothing; then each label, and each mark's sample and letter, after a separator. */
 let [meaning, labels, marks] = ['', '', ''];
 
@@ -32,6 +37,7 @@ export function commitItem(): void {
   isOpen = false;
   if (!isComplete) return;
   box[5] = labelCount;
+  box[6] = marksEnd;
   send(Op.Item, itemChannel, itemStart, itemEnd, status, meaning + labels + marks);
 }
 
@@ -88,6 +94,7 @@ export const output = {
     itemStart = +start;
     itemEnd = +end;
     status = labelCount = 0;
+    marksEnd = FIRST_MARK;
     meaning = labels = marks = '';
     isOpen = true;
     return 1;
@@ -100,7 +107,14 @@ export const output = {
   },
 
   dec_item_add_sample_point(sample: number, mark: unknown): void {
-    if (isOpen) marks += SEPARATOR + sample + SEPARATOR + (typeof mark === 'boolean' ? +mark : (mark ?? 'P'));
+    if (!isOpen) return;
+    // QuickJS is slow to make text of a number, so that is left for marks that the mailbox cannot take.
+    const place = MARK_PLACES[mark as string];
+    if (place !== undefined && marksEnd < MAILBOX_NUMBERS && !marks) {
+      box[marksEnd] = sample;
+      box[marksEnd + 1] = place;
+      marksEnd += 2;
+    } else marks += SEPARATOR + sample + SEPARATOR + (typeof mark === 'boolean' ? +mark : (mark ?? 'P'));
   },
 
   dec_item_set_type(type: unknown, fields: unknown = null): void {

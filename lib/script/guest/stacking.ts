@@ -34,10 +34,10 @@ export function createStacking(api: Api): Api {
       const items = [];
       for (let at = 0; at < numbers.length; at += 4) {
         items.push({
-          channel_index: numbers[at],
+          channel_index: numbers[at] | 0,
           start_sample_index: numbers[at + 1],
           end_sample_index: numbers[at + 2],
-          content: labels[numbers[at + 3]],
+          content: labels[numbers[at + 3] | 0],
         });
       }
       return items;
