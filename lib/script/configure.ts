@@ -11,7 +11,7 @@ import { ScriptDecoder } from './script-decoder.ts';
 import { entryScript } from './source.ts';
 import { buildTriggerSteps, TriggerMatcher } from './trigger.ts';
 
-const LARGE_FILE_BYTES = 100_000;
+const LARGE_FILE_BYTES = 50_000;
 
 export function configureScript(
   module: DecoderModule,

@@ -23,7 +23,11 @@ const QUIRKS = new Map<string, Quirks>([
   ['DHTxx', { closingEntry: 'same' }],
   ['DMX-512', { needsOneBatch: true }],
   ['FDX-B', { needsOneBatch: true }],
-  ['I2C', { closingEntry: 'same' }],
+  // Of two edges on one sample it takes SDA's first, which makes a start or a stop of data that changes as SCL falls.
+  [
+    'I2C',
+    { closingEntry: 'same', repair: [/\b(\w+_scl)\.sample_index < \w+_sda\.sample_index(?=\))/, '$& + 1 - $1.value'] },
+  ],
   ['Memory bus', { closingEntry: 'flipped' }],
   ['MODBUS', { needsOneBatch: true }],
   ['NMEA_2000', { ignoresResume: true }],

@@ -227,6 +227,49 @@ describe('pre_decode', () => {
     ]);
   });
 
+  test.each([
+    ['i2c.js', 'ch_scl=SCL:ch_sda=SDA', 'START', () => sensorSignal(1, 0)],
+    [
+      'uart.js',
+      'baud=19200:nbits=7:order=MSB first',
+      '0x51',
+      () =>
+        signalOf(1e6, ['RX'], (wires) => {
+          const line = new UartBuilder(wires, 0, { baudrate: 19200, dataBits: 7, isMsbFirst: true });
+          line.hold(1, 2);
+          line.word(0x51);
+        }),
+    ],
+    [
+      'spi.js',
+      'ch_clk=CLK:ch_mosi=MOSI:ch_miso=MISO:ch_cs=CS:nbits=12',
+      '0:0xabc',
+      () =>
+        signalOf(8e6, ['CLK', 'MOSI', 'MISO', 'CS'], (wires) => {
+          const bus = new SpiBuilder(wires, { clk: 0, data: [1, 2], cs: 3, wordSize: 12 });
+          bus.transfer([0xabc], [1]);
+          bus.pause();
+        }),
+    ],
+    [
+      'can.js',
+      'rate=250k:id_format=Decimal',
+      'Base ID = 35',
+      () =>
+        signalOf(4e6, ['CAN'], (wires) => {
+          const bus = new CanBuilder(wires, 0, 250e3);
+          bus.hold(1, 12);
+          bus.frame({ id: 35, data: [] });
+        }),
+    ],
+  ])('the form of %s can be imported, and steers its kernel', async (file, options, label, makeSignal) => {
+    const module = moduleOf(
+      `S.pre_decode('${file}', resume).forEach(function (item) { say(item.content); });`,
+      `function on_draw_gui_decoder() { S.gui_import_from_decoder('${file}'); }`,
+    );
+    expect(said(await decode(`test.js:${options}`, makeSignal(), { module }))).toContain(label);
+  });
+
   test('a file beside the caller wins, has a scope of its own, and prints nothing itself', async () => {
     const own = `function say() { throw 'wrong scope'; } function on_decode_signals() {
       while (ScanaStudio.trs_is_not_last(1)) {

@@ -13,6 +13,17 @@ export function setting(id: string): number {
   return ScanaStudio.gui_get_value(id) as number;
 }
 
+export function addComboBox(id: string, caption: string, entries: string[], selected = 0): void {
+  ScanaStudio.gui_add_combo_box(id, caption);
+  entries.forEach((entry, index) => ScanaStudio.gui_add_item_to_combo_box(entry, index === selected));
+}
+
+/** A combo box of the whole numbers from `least` to `most`. */
+export function addCountBox(id: string, caption: string, least: number, most: number, preset: number): void {
+  const entries = Array.from({ length: most - least + 1 }, (_, index) => String(least + index));
+  addComboBox(id, caption, entries, preset - least);
+}
+
 /** Fills the capture with a demo's transactions. */
 export function buildDemo(demo: Demo): void {
   let channel = 0;

@@ -1,19 +1,15 @@
 // What a script gets when it imports the form or loads the builder of `i2c.js`, and has no such file beside it.
-import { scriptWires } from '../../../lib/sdk/script.ts';
+import { addComboBox, scriptWires } from '../../../lib/sdk/script.ts';
 import { I2cBuilder } from './builder.ts';
 
 let bus: I2cBuilder;
 
 export function on_draw_gui_decoder(): void {
-  const combo = (id: string, caption: string, entries: string[]): void => {
-    ScanaStudio.gui_add_combo_box(id, caption);
-    for (const entry of entries) ScanaStudio.gui_add_item_to_combo_box(entry);
-  };
   ScanaStudio.gui_add_ch_selector('ch_sda', 'Data', 'SDA');
   ScanaStudio.gui_add_ch_selector('ch_scl', 'Clock', 'SCL');
-  combo('address_opt', 'Show addresses as', ['7 bits', '8 bits, with R/W']);
-  combo('address_format', 'Address format', ['Hex', 'Binary', 'Decimal']);
-  combo('data_format', 'Data format', ['Hex', 'Binary', 'Decimal', 'ASCII']);
+  addComboBox('address_opt', 'Show addresses as', ['7 bits', '8 bits, with R/W']);
+  addComboBox('address_format', 'Address format', ['Hex', 'Binary', 'Decimal']);
+  addComboBox('data_format', 'Data format', ['Hex', 'Binary', 'Decimal', 'ASCII']);
   ScanaStudio.gui_add_check_box('en_noise_flter', 'Ignore pulses up to 200 ns', false);
 }
 

@@ -1,6 +1,8 @@
-// What a script gets when it loads the builder of `spi.js`, and has no such file beside it.
-import { scriptWires } from '../../../lib/sdk/script.ts';
+// What a script gets when it imports the form or loads the builder of `spi.js`, and has no such file beside it.
+import { addComboBox, addCountBox, scriptWires } from '../../../lib/sdk/script.ts';
 import { SpiBuilder, type SpiFormat } from './builder.ts';
+
+const QUAD_CHANNELS = 6;
 
 let format: SpiFormat;
 let bus: SpiBuilder;
@@ -16,6 +18,24 @@ function putWide(word: number, lines: number): void {
     for (let line = 0; line < lines; line++) levels[widePlaces[line] ?? line] = (group >> line) & 1;
     bus.cycle(levels);
   }
+}
+
+export function on_draw_gui_decoder(): void {
+  for (const line of ['MOSI', 'MISO', 'CLK', 'CS'])
+    ScanaStudio.gui_add_ch_selector(`ch_${line.toLowerCase()}`, line, line);
+  addComboBox('bit_order', 'Bit order', ['MSB first', 'LSB first']);
+  addComboBox('cpol', 'Clock at rest', ['Low', 'High']);
+  addComboBox('cpha', 'Sampling edge', ['First', 'Second']);
+  addCountBox('nbits', 'Word size', 2, 64, 8);
+  addComboBox('cspol', 'CS is active', ['Low', 'High']);
+  addComboBox('opt', 'Lines to read', ['Both', 'MISO only', 'MOSI only']);
+  ScanaStudio.gui_add_check_box('ignore_cs', 'End frames at pauses of the clock, not by CS', false);
+  ScanaStudio.gui_add_engineering_form_input_box('clk_timeout', 'Shortest pause', 1e-9, 10, 5e-6, 's');
+  ScanaStudio.gui_add_check_box('dual_io', 'Read dual words too', false);
+  if (ScanaStudio.get_device_channels_count() < QUAD_CHANNELS) return;
+  ScanaStudio.gui_add_check_box('quad_io', 'Read quad words too', false);
+  ScanaStudio.gui_add_ch_selector('ch_io2', 'IO2', '');
+  ScanaStudio.gui_add_ch_selector('ch_io3', 'IO3', '');
 }
 
 ScanaStudio.BuilderObject = {

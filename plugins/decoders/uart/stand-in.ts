@@ -1,10 +1,20 @@
-// What a script gets when it loads the builder of `uart.js`, and has no such file beside it.
-import { scriptWires } from '../../../lib/sdk/script.ts';
+// What a script gets when it imports the form or loads the builder of `uart.js`, and has no such file beside it.
+import { addComboBox, addCountBox, scriptWires } from '../../../lib/sdk/script.ts';
 import { UartBuilder } from './builder.ts';
 
 const [LINE_INVERTED, DATA_INVERTED] = [1, 2];
 
 let line: UartBuilder;
+
+export function on_draw_gui_decoder(): void {
+  ScanaStudio.gui_add_ch_selector('ch', 'Line', 'UART');
+  ScanaStudio.gui_add_baud_selector('baud', 'Baud rate', 9600);
+  addCountBox('nbits', 'Data bits', 5, 16, 8);
+  addComboBox('parity', 'Parity', ['None', 'Odd', 'Even']);
+  addComboBox('stop', 'Stop bits', ['1', '1.5', '2']);
+  addComboBox('order', 'Bit order', ['LSB first', 'MSB first']);
+  addComboBox('invert', 'Inverted', ['Nothing', 'The whole line', 'The data only']);
+}
 
 const builder = {
   channel: 0,
