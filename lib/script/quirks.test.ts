@@ -22,6 +22,12 @@ test('the script named I2C meets a falling clock before the data on its sample, 
   expect(await labelsOf('Mine', body)).toEqual(['data', 'data']);
 });
 
+test('the script named UART keeps the fraction of a narrow bit, and only of a narrow one', async () => {
+  const body = `var sampling_rate = 1000; [80, 3].forEach(function (baud) { say(Math.floor(sampling_rate / baud)); });`;
+  expect(await labelsOf('UART', body)).toEqual(['12.5', '333']);
+  expect(await labelsOf('Mine', body)).toEqual(['12', '333']);
+});
+
 test.each([
   ['Mine', ['0:1', '10:0', '20:1']],
   ['1-Wire', ['0:1', '10:0', '20:1', '30:1']],

@@ -33,6 +33,8 @@ const QUIRKS = new Map<string, Quirks>([
   ['NMEA_2000', { ignoresResume: true }],
   // A declaration that ends in a comma instead of a semicolon.
   ['Servomotor', { repair: [/(var freq_carrier\b[^;\n]*),(?=\s*(\/\/.*)?\s+if\b)/, '$1;'] }],
+  // It rounds a bit's width down to whole samples, which at few samples a bit drifts into the wrong bit.
+  ['UART', { repair: [/Math\.floor(\(sampl\w+_rate \/ baud\))/g, '($1 < 32 ? $1 : $&)'] }],
 ]);
 
 export function quirksOf(name: string | undefined): Quirks {
