@@ -91,7 +91,7 @@ async function serversAsProcesses() {
     .replace('/data', `"${inScratch('nats')}"`);
   adopt(
     spawn(await findNatsServer(), ['-c', inScratch('nats.conf', configuration)], {
-      env: compose.services.nats.environment,
+      env: { PATH: process.env.PATH, ...compose.services.nats.environment },
       stdio: 'ignore',
     }),
   );
