@@ -11,6 +11,8 @@ import { connectUplink, REQUEST_MS, type Uplink } from './uplink.ts';
 const ERRORS = { wrongSequence: [10071, 10164], noSpace: 10047, noCluster: 10074 };
 /** A cluster does not answer while it elects a leader, as it does for each new stream. */
 const OPENING_ATTEMPTS = 6;
+/** A server may also hear of a new stream after its maker has been told that it exists. */
+const PASSING = /timeout|temporarily|no suitable peers|not found|already in use|offline/i;
 
 /** The whole bus, as the stack's own services have it. */
 export interface Bus extends Uplink {
@@ -39,8 +41,7 @@ export async function connectBus(urls: string, name: string, tls?: Tls, limits: 
       try {
         return await openBus(uplink, limits);
       } catch (error) {
-        if (attempt === OPENING_ATTEMPTS || !/timeout|temporarily|no suitable peers/i.test(messageOf(error)))
-          throw error;
+        if (attempt === OPENING_ATTEMPTS || !PASSING.test(messageOf(error))) throw error;
         await setTimeout(250 * attempt);
       }
     }

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { findNatsServer } from '../../cli/supervisor/nats-binary.ts';
@@ -17,16 +18,40 @@ export async function freePorts(count) {
   return ports;
 }
 
+const FORMING_ATTEMPTS = 5;
+
 /** Three real NATS servers. */
 export class Cluster {
   servers = [];
 
   async start(folder) {
-    [this.folder, this.binary, this.ports] = [folder, await findNatsServer(), await freePorts(6)];
+    this.binary = await findNatsServer();
+    // In version 2.10, a split first vote now and then leaves a server out of a new cluster.
+    for (let attempt = 1; attempt <= FORMING_ATTEMPTS; attempt++) {
+      await this.form(`${folder}-${attempt}`);
+      if (await this.isWhole()) return this;
+      await Promise.all(this.servers.map((server) => server.kill('SIGKILL') && once(server, 'close')));
+    }
+    throw new Error('The three NATS servers formed no cluster of three.');
+  }
+
+  async isWhole() {
+    const probe = async ({ streams }) => {
+      await streams.add({ name: 'PROBE', num_replicas: 3 });
+      return streams.delete('PROBE');
+    };
+    for (let attempt = 0; attempt < 10; attempt++) {
+      if (await this.ask(probe)) return true;
+      await setTimeout(300);
+    }
+    return false;
+  }
+
+  async form(folder) {
+    [this.folder, this.ports] = [folder, await freePorts(6)];
     this.url = [0, 1, 2].map((node) => `nats://127.0.0.1:${this.ports[node]}`).join();
     for (const node of [0, 1, 2]) this.startNode(node);
     await eventually(() => this.ask((manager) => manager.getAccountInfo()));
-    return this;
   }
 
   startNode(node) {
