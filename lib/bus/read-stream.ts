@@ -1,5 +1,5 @@
 import type { ConsumerMessages, JsMsg } from '@nats-io/jetstream';
-import { Backoff, keepTrying } from '../service/waiting.ts';
+import { Backoff, childOf, keepTrying, sleep } from '../service/waiting.ts';
 import type { Bus } from './bus.ts';
 
 /** In a cluster a consumer dies with its server, and only its silence tells. */
@@ -40,10 +40,16 @@ export async function* readStream(
     if (!opened) return;
     const { consumer, messages } = opened;
     // After a restart of the server, the client would take two heartbeats to notice that its consumer is gone.
-    const stop = (): void => messages.stop();
+    const reading = childOf(signal);
+    const stop = (): void => {
+      reading.abort();
+      messages.stop();
+    };
     signal.addEventListener('abort', stop);
     bus.events.on('reconnect', stop);
     if (signal.aborted) stop();
+    if (bus.nats.info?.cluster)
+      void untilStalled(bus, stream, [subject].flat(), () => after, reading.signal).then(stop);
     void (async (): Promise<void> => {
       for await (const { type } of messages.status()) if (CONSUMER_LOST.includes(type)) stop();
     })();
@@ -63,6 +69,29 @@ export async function* readStream(
       void consumer.delete().catch(() => {});
     }
     await backoff.wait(signal);
+  }
+}
+
+/**
+ * On a server that has rejoined its cluster, a consumer can go on sending heartbeats and deliver nothing more. So while
+ * the reader's place stands still, the stream's leader is asked for what comes next, one subject at a time.
+ */
+async function untilStalled(
+  { manager }: Bus,
+  stream: string,
+  subjects: string[],
+  place: () => number,
+  signal: AbortSignal,
+): Promise<void> {
+  for (let turn = 0, isOverdue = false; !signal.aborted; turn++) {
+    const before = place();
+    await sleep(HEARTBEAT_MS, signal);
+    if (place() > before || signal.aborted) isOverdue = false;
+    else if (isOverdue) return;
+    else {
+      const next = { seq: before + 1, next_by_subj: subjects[turn % subjects.length] };
+      isOverdue = Boolean(await manager.streams.getMessage(stream, next).catch(() => null)) && place() === before;
+    }
   }
 }
 
