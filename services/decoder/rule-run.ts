@@ -70,7 +70,7 @@ export class RuleRun implements Run {
     this.batcher.block = state.block = message.seq;
     if (isFirst && setup.epoch.missedFrom !== undefined) {
       const at = { capture: 'clock', sample: 0, timeUs: nowUs };
-      this.emit(gapAt(id, at, 'records left the bus before it read them'), at);
+      this.emit(gapAt(id, at, 'it was away for longer than the bus keeps records, and may have missed some'), at);
     }
     const batch = readBatch(message);
     if (!batch || batch.decoder === id) return;

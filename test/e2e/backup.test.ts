@@ -15,7 +15,11 @@ test.each(RELEASES)('the data folder of %s opens whole, takes more, and comes ba
   expect(new Set(expected.records.map(({ kind }) => kind))).toEqual(
     new Set(['item', 'packet', 'point', 'vector', 'log', 'event']),
   );
-  expect(await storedIn(stack, inScratch(''))).toMatchObject(expected);
+  const stored = await storedIn(stack, inScratch(''));
+  // A fixture is older than the bus keeps, so at some moment after the start each rule reports its absence.
+  const added = stored.records.splice(expected.records.length);
+  expect(added.filter(({ kind, capture }) => kind !== 'gap' || capture !== 'clock')).toEqual([]);
+  expect(stored).toMatchObject(expected);
 
   await stack.replay('bench', saveSignal(inScratch('more.sr'), sensorSignal(3, 0.1)));
   const logs = await stack.query('bench', '--kind', 'log');
