@@ -1,16 +1,16 @@
-import { setTimeout } from 'node:timers/promises';
 import { type JetStreamManager, jetstreamManager, type StoredMsg } from '@nats-io/jetstream';
 import { type KV, Kvm } from '@nats-io/kv';
 import { type ObjectStore, Objm } from '@nats-io/obj';
 import { messageOf, TaplineError, UnavailableError } from '../model/errors.ts';
 import type { Tls } from '../service/tls.ts';
+import { Backoff } from '../service/waiting.ts';
 import { type BusLimits, layOut } from './layout.ts';
 import { BUCKETS, streamOf } from './subjects.ts';
 import { connectUplink, REQUEST_MS, type Uplink } from './uplink.ts';
 
 const ERRORS = { wrongSequence: [10071, 10164], noSpace: 10047, noCluster: 10074 };
 /** A cluster does not answer while it elects a leader, as it does for each new stream. */
-const OPENING_ATTEMPTS = 6;
+const OPENING_MS = 15_000;
 /** A server may also hear of a new stream after its maker has been told that it exists. */
 const PASSING = /timeout|temporarily|no suitable peers|not found|already in use|offline/i;
 
@@ -37,12 +37,12 @@ export async function connectBus(urls: string, name: string, tls?: Tls, limits: 
   const uplink = await connectUplink(urls, name, tls);
   try {
     if (uplink.isConfined) throw new TaplineError("Those credentials are a host's, and can only feed devices.");
-    for (let attempt = 1; ; attempt++) {
+    const deadline = performance.now() + OPENING_MS;
+    for (const backoff = new Backoff(); ; await backoff.wait()) {
       try {
         return await openBus(uplink, limits);
       } catch (error) {
-        if (attempt === OPENING_ATTEMPTS || !PASSING.test(messageOf(error))) throw error;
-        await setTimeout(250 * attempt);
+        if (performance.now() > deadline || !PASSING.test(messageOf(error))) throw error;
       }
     }
   } catch (error) {

@@ -19,6 +19,7 @@ export async function freePorts(count) {
 }
 
 const FORMING_ATTEMPTS = 5;
+const FORMING_MS = 15_000;
 
 /** Three real NATS servers. */
 export class Cluster {
@@ -40,10 +41,8 @@ export class Cluster {
       await streams.add({ name: 'PROBE', num_replicas: 3 });
       return streams.delete('PROBE');
     };
-    for (let attempt = 0; attempt < 10; attempt++) {
+    for (const deadline = Date.now() + FORMING_MS; Date.now() < deadline; await setTimeout(300))
       if (await this.ask(probe)) return true;
-      await setTimeout(300);
-    }
     return false;
   }
 
@@ -51,7 +50,6 @@ export class Cluster {
     [this.folder, this.ports] = [folder, await freePorts(6)];
     this.url = [0, 1, 2].map((node) => `nats://127.0.0.1:${this.ports[node]}`).join();
     for (const node of [0, 1, 2]) this.startNode(node);
-    await eventually(() => this.ask((manager) => manager.getAccountInfo()));
   }
 
   startNode(node) {
