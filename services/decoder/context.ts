@@ -1,6 +1,7 @@
 import type { Bus } from '../../lib/bus/bus.ts';
 import type { Api } from '../../lib/rpc/methods.ts';
 import type { Bell } from '../../lib/service/waiting.ts';
+import type { Presence } from '../../proto/generated/tapline/v1/cluster.ts';
 import type { Decoder } from '../../proto/generated/tapline/v1/devices.ts';
 import type { HistoryServiceService } from '../../proto/generated/tapline/v1/history.ts';
 import type { Hub } from './hub.ts';
@@ -20,5 +21,6 @@ export interface JobContext {
   /** Asks the settings service for it. */
   refresh(): Promise<void>;
   worker: string;
-  isAlive(worker: string): boolean;
+  /** Undefined for a worker that is gone. */
+  presenceOf(worker: string): Presence | undefined;
 }

@@ -1,4 +1,5 @@
 import { isConflict } from '../../lib/bus/bus.ts';
+import { LEASE_MS } from '../../lib/bus/layout.ts';
 import { readHistoryPosition } from '../../lib/bus/progress.ts';
 import { inputOf, latestRevision } from '../../lib/model/devices.ts';
 import { messageOf } from '../../lib/model/errors.ts';
@@ -33,6 +34,8 @@ export class Job {
   private waiting: { backlog: number; sinceUs: number; progress?: number } = { backlog: 0, sinceUs: 0 };
   private faults = { count: 0, block: 0, cause: '' };
   private problem = '';
+  /** When another worker last said that it runs this job. */
+  private claimedAt = performance.now();
 
   constructor(private readonly context: JobContext) {
     this.done = this.keepRunning();
@@ -97,7 +100,7 @@ export class Job {
     const latest = revisions.at(-1)!;
     if (latest.number <= retiredBy || (done && latest.setup && !retiredBy))
       return context.revised.wait(signal, IDLE_MS);
-    if (owner !== context.worker && context.isAlive(owner)) return sleep(POLL_MS, signal);
+    if (owner !== context.worker && this.isHeldBy(owner)) return sleep(POLL_MS, signal);
 
     const comeback = retiredBy > 0 && revisions.find(({ number }) => number > retiredBy)!;
     const fresh = comeback && { retiredBy: 0, done: false, block: comeback.fromBlock - 1, failure: '' };
@@ -136,6 +139,15 @@ export class Job {
       this.tenure = undefined;
       await tenure.close();
     }
+  }
+
+  /** A worker that drops a job while the bus is away stays its owner, so its handover is awaited for one lease only. */
+  private isHeldBy(worker: string): boolean {
+    const { context } = this;
+    const jobs = context.presenceOf(worker)?.jobs;
+    if (jobs?.some(({ device, decoder }) => device === context.device && decoder === context.decoder().id))
+      this.claimedAt = performance.now();
+    return jobs !== undefined && performance.now() - this.claimedAt < LEASE_MS;
   }
 
   private async park(ledger: Ledger): Promise<void> {

@@ -37,7 +37,6 @@ export const runDecoder: Service<unknown> = async ({ bus, tls, signal, ready }) 
   const leaving = new Set<Promise<unknown>>();
   const statuses = (): JobStatus[] => [...jobs.values()].flatMap(({ status }) => status ?? []);
   const lease = new Lease(bus, 'decoder', () => ({ jobs: statuses() }));
-  const living = (): string[] => workers.list().map(({ id }) => id);
   let revisions = 0;
 
   function learn(devices: Device[]): void {
@@ -60,7 +59,7 @@ export const runDecoder: Service<unknown> = async ({ bus, tls, signal, ready }) 
       ...{ bus, history, hubs, threads, device, revised, worker: lease.id },
       decoder: () => known.get(key)!.decoder,
       refresh: async () => learn((await settings.listDevices({ name: device })).devices),
-      isAlive: (worker) => living().includes(worker),
+      presenceOf: (worker) => workers.list().find(({ id }) => id === worker),
     });
   }
 
@@ -94,7 +93,7 @@ export const runDecoder: Service<unknown> = async ({ bus, tls, signal, ready }) 
     for await (const { devices } of settings.watchDevices({}, signal)) learn(devices);
   });
   for (let shared = ''; !signal.aborted;) {
-    const peers = [...new Set([lease.id, ...living()])].sort();
+    const peers = [...new Set([lease.id, ...workers.list().map(({ id }) => id)])].sort();
     if (shared === (shared = `${peers} ${revisions}`)) await workers.changed.wait(signal);
     else {
       share(peers);

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { connectBus } from '../../lib/bus/bus.ts';
+import { Ledger } from '../../services/decoder/ledger.ts';
 import {
   eventually,
   expectRefusal,
@@ -63,6 +64,22 @@ test('workers share jobs as they join, and hand them over as they stop or die', 
   await eventually(async () => String(await points('sht3x')) === String(await points('sht3x-4')));
   expect((await points('sht3x')).length).toBeGreaterThan(0);
   expect(await query('chamber', '--kind', 'gap,event,log')).toEqual([]);
+  await bus.stop();
+});
+
+test('a job is taken from a living worker that could not write that it let go', async () => {
+  const { bus, replay, jobs, query } = await startBare('dropped', ['history', 'decoder', 'decoder']);
+  await replay('bench', '--speed', 'max', '--wait', '-P', 'sht3x', '-P', 'i2c');
+  await eventually(async () => new Set((await jobs('bench')).flatMap(({ worker }) => worker ?? [])).size === 2);
+  const link = await connectBus(bus.url, 'test');
+  const [dropped, other] = await Promise.all(['sht3x', 'i2c'].map((id) => Ledger.read(link, 'bench', id)));
+  expect(other.state.owner).not.toBe(dropped.state.owner);
+  await dropped.commit({ owner: other.state.owner });
+  await link.nats.close();
+
+  expect(await replay('bench', '--speed', 'max', '--wait')).toMatchObject({ status: 0 });
+  const once = await recordsOf('decode', sensor, '-P', 'sht3x');
+  expect(withoutOrigin(await query('bench', '--decoder', 'sht3x'))).toEqual([...once, ...once]);
   await bus.stop();
 });
 
