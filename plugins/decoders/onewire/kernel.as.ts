@@ -74,7 +74,7 @@ let packetStart: f64 = 0;
 let packetEnd: f64 = 0;
 let isPacketOpen = false;
 
-export function start(sampleRate: f64, sample: f64, levels: u32): void {
+export function start(sampleRate: f64, sample: f64, levels: i32): void {
   samplesInMicrosecond = sampleRate / 1e6;
   speed = option('overdrive') as i32;
   fellAt = sample;
@@ -122,8 +122,10 @@ function advance(now: f64): void {
 }
 
 function timeOut(now: f64): void {
-  const isLate = ((isPulseOpen ? fellAt : now) - resetEnd) / samplesInMicrosecond > PRESENCE_WAIT[speed];
-  if (phase == Phase.AwaitingPresence && isLate) endReset(resetEnd, false);
+  if (phase == Phase.AwaitingPresence) {
+    const waited = ((isPulseOpen ? fellAt : now) - resetEnd) / samplesInMicrosecond;
+    if (waited > PRESENCE_WAIT[speed]) endReset(resetEnd, false);
+  }
   if (isPacketOpen && (now - packetEnd) / samplesInMicrosecond > IDLE) closePacket();
 }
 
